@@ -1,0 +1,38 @@
+"""What a reader returns, how it refuses, and the settings that settle an ambiguous file."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from drivers.injection import Injection
+from drivers.settings import Settings
+
+
+class ExportError(Exception):
+    """The file cannot be read as an export. The message names the cause; the caller adds the path."""
+
+
+class NotAnExportError(ExportError):
+    """It is something else, such as a report or a lock file."""
+
+
+class IncompleteError(ExportError):
+    """It begins as an export, but has not all been written."""
+
+
+class ReadOptions(Settings):
+    """The `[files]` table of a method: what a file cannot say about itself."""
+
+    encoding: str | None = None
+    """The code page of text that is neither UTF-8 nor UTF-16, such as "cp1252" or "shift_jis"."""
+    dates: Literal["day_first", "month_first"] | None = None
+    """How to read a date such as 01/02/2024."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark of a table in which 1,234 could be read both ways."""
+    time_unit: Literal["min", "s", "ms"] | None = None
+    """The time unit of a plain table that does not name one. Minutes by default."""
+
+
+@dataclass(frozen=True)
+class Export:
+    injections: tuple[Injection, ...]
+    proven: bool  # the content shows that the file is whole, so nobody need wait for it to stop changing

@@ -1,0 +1,68 @@
+"""What every source and format hands over: an injection and its signals."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Role = Literal["standard", "blank", "check", "resolution", "sample"]
+
+
+@dataclass(frozen=True, slots=True)
+class VendorPeak:
+    """A row of the data system's own peak table, in the signal's unit and unit × seconds."""
+
+    rt_min: float
+    area: float | None = None
+    height: float | None = None
+    name: str | None = None
+    start_min: float | None = None
+    end_min: float | None = None
+    width_half_min: float | None = None
+    tailing: float | None = None
+    asymmetry: float | None = None
+    plates_half_height: float | None = None
+    plates_tangent: float | None = None
+    plates: float | None = None  # by a formula that the file does not name
+    resolution: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One detector trace. Values are finite, and times rise strictly."""
+
+    name: str
+    unit: str | None
+    t_min: Array
+    y: Array
+    vendor_peaks: tuple[VendorPeak, ...] | None = None  # None: the export has no table for this signal
+    clip_level: float | None = None  # where the detector or digitiser saturates, if known
+
+
+@dataclass(frozen=True, eq=False)
+class Injection:
+    """One injection, with whatever its source knew about it."""
+
+    path: str
+    sample: str
+    signals: tuple[Signal, ...]
+    format: str  # an export format such as "andi-cdf", or a source such as "serial" or "simulated"
+    acquired: datetime | None = None  # naive unless the file gives a zone
+    acquired_text: str | None = None  # as the file spells it
+    date_is_guess: bool = False  # day and month could be the other way round
+    sample_type: str | None = None  # the data system's own word
+    sequence: str | None = None
+    row: int | None = None
+    vial: str | None = None
+    injection_number: int | None = None
+    one_channel: bool = False  # the format writes a file for each channel, so more may belong to this injection
+    fault: str | None = None  # why it cannot be judged: a gap in the run, an unreadable file
+
+    # Known only from a sequence table.
+    role: Role | None = None
+    amount: float | None = None
+    last_of_vial: bool | None = None
+    last_of_row: bool | None = None

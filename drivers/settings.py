@@ -1,0 +1,58 @@
+"""The base of every table in a configuration or method."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
+
+
+class Settings(BaseModel):
+    """Unknown keys are errors, and attribute docstrings become the JSON Schema's descriptions."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+LocalPath = Annotated[Path, AfterValidator(_beside_the_file)]
+"""A path, relative to the file that names it."""
+
+
+class SecretError(Exception):
+    """A secret is not where the configuration says. The message never holds the secret."""
+
+
+class Secret(Settings):
+    """Where a secret is kept. The value is fetched at each use, so no model, log or record holds it."""
+
+    env: str | None = None
+    """The environment variable that holds it."""
+    file: LocalPath | None = None
+    """The file that holds it."""
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        if (self.env is None) == (self.file is None):
+            raise ValueError("give either env or file")
+        return self
+
+    def reveal(self) -> str:
+        if self.file is None:
+            value, place = os.environ.get(self.env or "", ""), f"the environment variable {self.env}"
+        else:
+            place = f"the file {self.file}"
+            try:
+                value = self.file.read_text(encoding="utf-8-sig")
+            except OSError as error:
+                raise SecretError(f"{place} cannot be read: {error.strerror}") from None
+            except UnicodeError:
+                raise SecretError(f"{place} is not UTF-8 text") from None
+        if not value.strip():
+            raise SecretError(f"{place} is empty or not set")
+        return value.strip()

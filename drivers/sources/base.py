@@ -1,0 +1,68 @@
+"""The contract between a source and the service."""
+
+import threading
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, Protocol
+
+from drivers.formats import ReadOptions
+from drivers.injection import Array, Injection
+from drivers.settings import Settings
+
+Timing = Literal["live", "caught_up", "history"]
+
+
+class SourceError(Exception):
+    """The source cannot be reached or does not answer as it should. The message is for the analyst."""
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """How a finished injection came to us."""
+
+    timing: Timing = "live"
+    age_s: float = 0.0  # how long ago it appeared
+    folder: str = ""  # its subfolder of the export folder
+    files: Mapping[str, str] = field(default_factory=dict)  # the stamp of each file read; see `Context.files_read`
+
+
+class Sink(Protocol):
+    """What a source reports to. Calls are quick and never raise."""
+
+    def health(self, fault: str | None) -> None:
+        """None if all is well. Also the heartbeat: call it once trying has begun, then every few seconds."""
+
+    def started(self, run: Injection) -> None:
+        """A live run began. It has one signal with no points yet, and the path that it will be saved under."""
+
+    def samples(self, t_min: Array, y: Array) -> None:
+        """The next points of the live run."""
+
+    def finished(self, injection: Injection, arrival: Arrival) -> None:
+        """A whole injection. Every started run ends here, with its `fault` set if it broke off."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the service lends a source."""
+
+    state_dir: Path  # this instrument's own folder; it exists
+    closing: threading.Event  # set when `run` must return
+    new_sequence: threading.Event = field(default_factory=threading.Event)  # by command; the source clears it
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    files_read: Callable[[], dict[str, str]] = dict  # the `Arrival.files` of all that is stored
+    may_be_partial: Callable[[Injection, bool], bool] = lambda injection, proven: False
+
+
+class Source(Settings):
+    """A source is its own table in the configuration. It touches nothing until it is run or probed."""
+
+    @abstractmethod
+    def run(self, sink: Sink, context: Context) -> None:
+        """Report to the sink until `context.closing` is set, outliving every fault of the device."""
+
+    @abstractmethod
+    def probe(self) -> str:
+        """Say what answers, without disturbing a run, or raise SourceError."""
