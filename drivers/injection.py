@@ -1,7 +1,9 @@
 """What every source and format hands over: an injection and its signals."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Literal
 
 import numpy as np
@@ -66,3 +68,24 @@ class Injection:
     amount: float | None = None
     last_of_vial: bool | None = None
     last_of_row: bool | None = None
+    last_of_sequence: bool | None = None
+
+
+def in_acquisition_order(injections: Iterable[Injection]) -> list[Injection]:
+    """Those that carry no time keep their places, and the others are sorted around them."""
+    given = list(injections)
+    dated = iter(sorted((i for i in given if i.acquired), key=lambda i: with_zone(i.acquired or datetime.min)))
+    return [next(dated) if injection.acquired else injection for injection in given]
+
+
+def with_zone(moment: datetime) -> datetime:
+    """An aware time. One without a zone is taken as local, so that both kinds can be compared."""
+    try:
+        return moment.astimezone()
+    except (OverflowError, OSError, ValueError):  # some data systems write the year 1 or 1900
+        return moment.replace(tzinfo=moment.tzinfo or UTC)
+
+
+def natural_key(name: str) -> list[str | int]:
+    """Sorts "std2" before "std10"."""
+    return [int(part) if n % 2 else part.casefold() for n, part in enumerate(re.split(r"(\d+)", name))]

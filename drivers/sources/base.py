@@ -26,6 +26,7 @@ class Arrival:
     age_s: float = 0.0  # how long ago it appeared
     folder: str = ""  # its subfolder of the export folder
     files: Mapping[str, str] = field(default_factory=dict)  # the stamp of each file read; see `Context.files_read`
+    sha256: Mapping[str, str] = field(default_factory=dict)  # of each file, as it was when it was read
 
 
 class Sink(Protocol):
@@ -53,6 +54,7 @@ class Context:
     new_sequence: threading.Event = field(default_factory=threading.Event)  # by command; the source clears it
     read_options: ReadOptions = field(default_factory=ReadOptions)
     files_read: Callable[[], dict[str, str]] = dict  # the `Arrival.files` of all that is stored
+    # Whether more may yet come, such as a channel that the method needs; given whether the file proves itself whole.
     may_be_partial: Callable[[Injection, bool], bool] = lambda injection, proven: False
 
 

@@ -1,0 +1,39 @@
+"""The export folder as a source. The folder is only ever read."""
+
+from typing import Literal
+
+from pydantic import NonNegativeFloat, PositiveFloat
+
+from drivers.settings import LocalPath
+from drivers.sources.base import Context, Sink, Source, SourceError
+from drivers.sources.folder.intake import Intake
+from drivers.sources.folder.listing import list_exports
+from drivers.sources.folder.lookout import Lookout
+
+
+class FolderSource(Source):
+    """Watches the folder, subfolders included, that a data system exports into."""
+
+    kind: Literal["folder"]
+    path: LocalPath
+    rescan_s: PositiveFloat = 2
+    """How often the folder is listed. A network share sends no events, so this is how soon its files are seen."""
+    settle_s: NonNegativeFloat = 2
+    """How long a file must stay unchanged when its content cannot prove it whole."""
+    unreadable_after_s: PositiveFloat = 120
+    """How long an export may stay unchanged and unreadable before it is NOT RUN."""
+
+    def probe(self) -> str:
+        try:
+            return f"{self.path} holds {len(list_exports(self.path))} files that may be exports"
+        except OSError as error:
+            raise SourceError(f"{self.path} cannot be read: {error.strerror}") from error
+
+    def run(self, sink: Sink, context: Context) -> None:
+        intake = Intake(self.path, sink, context, self.settle_s, self.unreadable_after_s)
+        lookout = Lookout(self.path, intake, sink, context, self.rescan_s)
+        lookout.start()
+        while not context.closing.is_set():
+            if not lookout.is_alive():
+                raise SourceError(f"{self.path} is no longer being listed")
+            intake.step()
