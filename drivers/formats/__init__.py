@@ -1,5 +1,79 @@
-"""Export formats, recognised by content."""
+"""Export formats, recognised by content.
 
+A format is a module with `recognise(file)` and `read(file)`, and its entry in `FORMATS`.
+"""
+
+import csv
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from drivers.formats import allotrope, andi, ch, chemstation, chromeleon, empower, ezchrom, openlab, shimadzu, table
 from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError, ReadOptions
+from drivers.formats.channels import merge_channels, same_injection
+from drivers.formats.file import File, Format
+from drivers.formats.paths import find_exports, is_passed_over, is_run_folder
+from drivers.formats.traces import is_reading
 
-__all__ = ["Export", "ExportError", "IncompleteError", "NotAnExportError", "ReadOptions"]
+__all__ = [
+    "FORMATS",
+    "Export",
+    "ExportError",
+    "IncompleteError",
+    "NotAnExportError",
+    "ReadOptions",
+    "find_exports",
+    "is_passed_over",
+    "is_run_folder",
+    "merge_channels",
+    "read",
+    "same_injection",
+]
+
+FORMATS: tuple[Format, ...] = (andi, ch, openlab, allotrope, shimadzu, chromeleon, ezchrom, empower, table)
+"""The first that recognises a file reads it, so the plain table comes last."""
+
+_ONLY_FOR_EXPORTS = (".arw", ".cdf", ".ch")
+
+
+def read(path: Path, options: ReadOptions | None = None) -> Export:
+    """Read an export file or a ChemStation run folder. Whatever it holds, the only exception is ExportError."""
+    try:
+        with np.errstate(all="ignore"):  # damage can make any number, and each trace is checked afterwards
+            return _detector_signals(_read(path, options or ReadOptions()))
+    except OSError as error:
+        member = Path(error.filename).name if error.filename and Path(error.filename) != path else ""
+        raise ExportError(f"{member} cannot be read: {error.strerror or error}".strip()) from error
+    except MemoryError:
+        raise ExportError("is too large for the memory that is free") from None
+    except (ValueError, LookupError, ArithmeticError, RuntimeError, TypeError, csv.Error, struct.error) as error:
+        raise ExportError(f"is damaged: {error}") from error
+
+
+def _read(path: Path, options: ReadOptions) -> Export:
+    if path.is_dir():
+        if not is_run_folder(path.absolute()):
+            raise NotAnExportError("is a folder, but not a ChemStation run (.D)")
+        return chemstation.read(path, options)
+    file = File(path, options)
+    if not file.head.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n\0"):
+        raise IncompleteError("is empty, or holds only zeros so far")
+    for candidate in FORMATS:
+        if candidate.recognise(file):
+            return candidate.read(file)
+    if path.suffix.casefold() in _ONLY_FOR_EXPORTS:  # passing over it in silence would lose an injection
+        raise ExportError(f"is damaged, or not a kind of {path.suffix} file that can be read")
+    raise NotAnExportError("is not a chromatogram in any known format")
+
+
+def _detector_signals(export: Export) -> Export:
+    injections = [
+        replace(injection, signals=signals)
+        for injection in export.injections
+        if (signals := tuple(signal for signal in injection.signals if not is_reading(signal.name, signal.unit)))
+    ]
+    if not injections:
+        raise NotAnExportError("holds no detector signal")
+    return replace(export, injections=tuple(injections))

@@ -1,10 +1,13 @@
 """What a reader returns, how it refuses, and the settings that settle an ambiguous file."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
 
 from drivers.injection import Injection
 from drivers.settings import Settings
+from drivers.text import check_encoding
 
 
 class ExportError(Exception):
@@ -22,7 +25,7 @@ class IncompleteError(ExportError):
 class ReadOptions(Settings):
     """The `[files]` table of a method: what a file cannot say about itself."""
 
-    encoding: str | None = None
+    encoding: Annotated[str, AfterValidator(check_encoding)] | None = None
     """The code page of text that is neither UTF-8 nor UTF-16, such as "cp1252" or "shift_jis"."""
     dates: Literal["day_first", "month_first"] | None = None
     """How to read a date such as 01/02/2024."""

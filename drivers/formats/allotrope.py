@@ -1,0 +1,192 @@
+"""Allotrope Simple Model JSON. Its nesting differs by schema, so each chromatogram is found wherever it lies."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.file import File
+from drivers.formats.traces import check_points, from_print, make_peak, make_signal, minutes_in
+from drivers.injection import Array, Injection, Signal, VendorPeak
+from drivers.limits import MAX_ELEMENTS, MAX_NESTING, MAX_VALUES
+
+NAME = "asm-json"
+
+Node = dict[str, Any]
+_CUBE = "chromatogram data cube"
+_TOO_DEEP = f"its JSON is nested deeper than the limit of {MAX_NESTING}"
+_OURS = re.compile(r'"\$asm\.manifest"|chromatography (aggregate )?document"|chromatogram data cube"')
+_PREFIXES = {"": 1.0, "m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+_SHAPES = {
+    "asymmetry": "asymmetry factor measured at 10 % height",
+    "tailing": "asymmetry factor measured at 5 % height",
+    "plates": "number of theoretical plates (chromatography)",
+    "plates_half_height": "number of theoretical plates by peak width at half height",
+    "plates_tangent": "number of theoretical plates by tangent method",
+    "resolution": "chromatographic peak resolution",
+}
+
+
+def recognise(file: File) -> bool:
+    head = file.head_text
+    opening = "".join(head[:200].split())
+    return head.startswith(("{", "[")) and (bool(_OURS.search(head)) or '{"$asm.manifest"'.startswith(opening))
+
+
+def read(file: File) -> Export:
+    runs: dict[object, Injection] = {}
+    for lineage in _holders(_document(file), _CUBE, []):
+        sample, run = _nearest(lineage, "sample document"), _nearest(lineage, "injection document")
+        # One entry of the list of chromatography documents is an injection, unless its measurements say otherwise.
+        entry = next((node for node in lineage if "measurement aggregate document" in node), None)
+        entry = entry or next((node for node in lineage if "measurement document" in node), lineage[-1])
+        injection = _injection(file, lineage, sample, run)
+        identity = (_word(run, "injection identifier") or id(entry), injection.sample, _word(run, "injection time"))
+        if earlier := runs.get(identity):
+            injection = replace(earlier, signals=earlier.signals + injection.signals)
+        runs[identity] = injection
+    if not runs:
+        raise NotAnExportError("is an Allotrope document without a chromatogram")
+    return Export(tuple(runs.values()), proven=True)
+
+
+def _document(file: File) -> Any:
+    if file.data.count(b",") > MAX_VALUES or file.data.count(b"{") + file.data.count(b"[") > MAX_ELEMENTS:
+        raise ExportError(f"its JSON exceeds the limit of {MAX_VALUES:,} values or {MAX_ELEMENTS:,} objects and lists")
+    text = file.text
+    try:
+        return json.loads(text, strict=False)
+    except RecursionError:
+        raise ExportError(_TOO_DEEP) from None
+    except json.JSONDecodeError as error:
+        # What stops the parser in a cut file is the last word, or a string that never closes.
+        if error.msg.startswith("Unterminated") or re.fullmatch(r"[-+.\w\\]*\s*", text[error.pos :]):
+            raise IncompleteError("its JSON is not closed") from None
+        raise ExportError(f"its JSON is damaged at line {error.lineno}, column {error.colno}: {error.msg}") from None
+
+
+def _holders(value: Any, key: str, above: list[Node], depth: int = 0) -> Iterator[list[Node]]:
+    """Each object that has the key, after the objects that enclose it."""
+    if depth > MAX_NESTING:
+        raise ExportError(_TOO_DEEP)
+    if isinstance(value, dict):
+        above = [*above, value]
+        if value.get(key):
+            yield above
+        value = list(value.values())
+    elif not isinstance(value, list) or (value and isinstance(value[0], int | float)):
+        return
+    for child in value:
+        if isinstance(child, dict | list):
+            yield from _holders(child, key, above, depth + 1)
+
+
+def _node(value: Any) -> Node:
+    """An object, which some schemas wrap in a list."""
+    value = value[0] if isinstance(value, list) and value else value
+    return value if isinstance(value, dict) else {}
+
+
+def _nearest(lineage: list[Node], key: str) -> Node:
+    return next((_node(node[key]) for node in reversed(lineage) if node.get(key)), {})
+
+
+def _word(node: Node, *keys: str) -> str | None:
+    """The first of these that has a value, in the object or among its custom information."""
+    custom = _node(node.get("custom information document"))
+    for key in keys:
+        value = node.get(key, custom.get(key))
+        value = value.get("value") if isinstance(value, dict) else value
+        if isinstance(value, str | int) and str(value).strip() not in ("", "N/A"):
+            return str(value)
+    return None
+
+
+def _injection(file: File, lineage: list[Node], sample: Node, run: Node) -> Injection:
+    def inherited(*keys: str) -> str | None:
+        return next(filter(None, (_word(node, *keys) for node in reversed(lineage))), None)
+
+    return file.injection(
+        NAME,
+        [_signal(lineage)],
+        sample=_word(sample, "written name", "sample identifier"),
+        acquired=_word(run, "injection time") or inherited("injection time", "measurement time"),
+        sample_type=re.sub(r"( sample)? role$", "", _word(sample, "sample role type", "SampleType") or ""),
+        sequence=inherited("SampleSetName") or _word(sample, "batch identifier"),
+        vial=_word(sample, "Vial", "vial location identifier", "location identifier"),
+        injection_number=_word(run, "Injection"),
+    )
+
+
+def _signal(lineage: list[Node]) -> Signal:
+    cube = _node(lineage[-1][_CUBE])
+    structure, data = _node(cube.get("cube-structure")), _node(cube.get("data"))
+    axis, measure = _node(structure.get("dimensions")), _node(structure.get("measures"))
+    unit_min = minutes_in(_word(axis, "unit") or "s")
+    if unit_min is None:
+        raise ExportError(f"its chromatogram runs along {_word(axis, 'unit')}, which is not a unit of time")
+    t, y = _series(data.get("dimensions")), _series(data.get("measures"))
+    if len(t) == len(y):
+        t, y = from_print(t, y)
+    unit = _word(measure, "unit")
+    lists = [found[-1]["peak list"] for found in _holders(lineage[-1], "peak list", [])]
+    rows = (lists[0].get("peak") if isinstance(lists[0], dict) else lists[0]) if lists else None
+    signal = make_signal(_word(cube, "label") or _word(measure, "concept"), unit, t * unit_min, y)
+    if not isinstance(rows, list):
+        return signal
+    return replace(signal, vendor_peaks=tuple(filter(None, (_peak(_node(row), unit or "") for row in rows))))
+
+
+def _series(listed: Any) -> Array:
+    """The first of a cube's dimensions or measures: a list of numbers, or a start, an increment and a length."""
+    first = listed[0] if isinstance(listed, list) and listed else None
+    try:
+        if isinstance(first, dict):
+            check_points(first["length"])
+            return float(first.get("start", 1)) + float(first.get("incr", 1)) * np.arange(float(first["length"]))
+        if isinstance(first, list) and (values := np.array(first, float)).ndim == 1:
+            return values
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass
+    raise ExportError("its chromatogram data cube does not hold a row of times and a row of values")
+
+
+def _quantity(row: Node, key: str) -> tuple[float, str]:
+    quantity = _node(row.get(key))
+    value = quantity.get("value")
+    return value if isinstance(value, int | float) and abs(value) < 1e30 else math.nan, str(quantity.get("unit") or "")
+
+
+def _ratio(unit: str, wanted: str) -> float:
+    """How many of the wanted unit make one of the other, if they differ only in their prefix."""
+    for base in ("AU", "V", "A", "RIU", wanted):
+        if unit.endswith(base) and wanted.endswith(base):
+            size, wanted_size = (_PREFIXES.get(name.removesuffix(base), math.nan) for name in (unit, wanted))
+            return size / wanted_size
+    return math.nan
+
+
+def _peak(row: Node, unit: str) -> VendorPeak | None:
+    def minutes(key: str) -> float:
+        value, time_unit = _quantity(row, key)
+        return value * (minutes_in(time_unit) or math.nan)
+
+    if math.isnan(rt_min := minutes("retention time")):
+        return None
+    (height, height_unit), (area, area_unit) = _quantity(row, "peak height"), _quantity(row, "peak area")
+    size_unit, _, time_unit = area_unit.replace("*", ".").rpartition(".")
+    return make_peak(
+        rt_min,
+        _word(row, "written name"),
+        area=area * _ratio(size_unit, unit) * 60 * (minutes_in(time_unit) or math.nan),
+        height=height * _ratio(height_unit, unit),
+        start_min=minutes("peak start"),
+        end_min=minutes("peak end"),
+        width_half_min=minutes("peak width at half height"),
+        **{figure: _quantity(row, key)[0] for figure, key in _SHAPES.items()},
+    )

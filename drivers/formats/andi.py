@@ -1,0 +1,159 @@
+"""ANDI/AIA chromatography files (ASTM E1947), which most data systems can export."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from drivers import dates
+from drivers.formats import netcdf
+from drivers.formats.andi_peaks import rescaled_peaks
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.file import File, tidy
+from drivers.formats.traces import check_points, ends_in_zeros, make_signal, minutes_in
+from drivers.injection import Array, Injection, Signal
+from drivers.text import decode
+
+NAME = "andi-cdf"
+
+_FILL = 9.9e36  # the netCDF library fills a variable with a little more than this until it is written
+_MOST_PEAKS = 100_000
+_TRACE = ("ordinate_values", "raw_data_retention", "actual_sampling_interval")
+_TABLE = ("peak_retention_time", "peak_area", "peak_height", "peak_start_time", "peak_end_time")
+_SHAPES = ("peak_asymmetry", "peak_efficiency")
+
+
+def recognise(file: File) -> bool:
+    return file.begins(b"CDF\x01") or file.begins(b"CDF\x02")
+
+
+def read(file: File) -> Export:
+    dataset = netcdf.parse(file.data)
+    ordinate = dataset.variables.get("ordinate_values")
+    if ordinate is None:
+        if b"ordinate_values" in file.head:
+            raise IncompleteError("has no points yet")
+        raise NotAnExportError("is a netCDF file without a chromatogram, such as a mass spectrometer's")
+    stored = dataset.attributes | ordinate.attributes
+    fields = {name.casefold(): _text(values, file) for name, values in stored.items()}
+    stamp = fields.get("injection_date_time_stamp", "")
+    if "hp_injection_time" in fields:  # ChemStation stamps local time as +0000, or leaves a placeholder
+        stamp = stamp.removesuffix("+0000") if dates.parse(stamp).time else fields["hp_injection_time"]
+    injection = file.injection(
+        NAME,
+        [_signal(dataset, fields, file)],
+        sample=fields.get("sample_name") or fields.get("sample_id"),
+        acquired=fields.get("peakguard_acquired") or stamp,
+        sample_type=fields.get("sample_type"),
+        sequence=fields.get("peakguard_sequence"),
+        row=fields.get("peakguard_row"),
+        vial=fields.get("autosampler_position"),
+        injection_number=fields.get("peakguard_injection_number"),
+        one_channel=True,
+    )
+    # A copy may have its final size before its bytes arrive, so the last number that matters must be there.
+    used = [variable for name, variable in dataset.variables.items() if name in (*_TRACE, *_TABLE, *_SHAPES)]
+    proven = all(variable.end - variable.values.itemsize < dataset.written for variable in used)
+    return Export((replace(injection, fault=fields.get("peakguard_fault")),), proven)
+
+
+def _text(values: netcdf.Values, file: File) -> str:
+    if values.dtype.kind != "S":
+        return f"{values.flat[0]:g}" if values.size else ""
+    return tidy(decode(values.tobytes().partition(b"\0")[0], file.options.encoding)) or ""
+
+
+def _numbers(dataset: netcdf.Dataset, name: str) -> Array | None:
+    variable = dataset.variables.get(name)
+    if variable is None or variable.values.dtype.kind == "S":
+        return None
+    check_points(variable.values.size)
+    return variable.values.astype(float).ravel()
+
+
+def _scalar(dataset: netcdf.Dataset, name: str) -> float | None:
+    values = _numbers(dataset, name)
+    return float(values[0]) if values is not None and abs(values[0]) < _FILL else None
+
+
+def _signal(dataset: netcdf.Dataset, fields: dict[str, str], file: File) -> Signal:
+    def reaches_zeros(name: str) -> bool:
+        variable = dataset.variables.get(name)
+        return variable is not None and variable.end - variable.values.itemsize >= dataset.written
+
+    y = _numbers(dataset, "ordinate_values")
+    if y is None or sum(n > 1 for n in dataset.variables["ordinate_values"].values.shape) > 1:
+        raise ExportError("its ordinate_values are not one row of numbers")
+    if _FILL < y[-1] < 1.01 * _FILL:
+        raise IncompleteError("its last points have not been written")
+    if reaches_zeros("ordinate_values"):
+        ends_in_zeros(y)
+
+    t = _numbers(dataset, "raw_data_retention")
+    if t is not None and reaches_zeros("raw_data_retention") and t.any():
+        raise IncompleteError("has its final size, but its last times are still zeros")
+    if t is None or not t[0] < t[-1] < _FILL:  # some writers declare the variable and leave it unused
+        interval = _scalar(dataset, "actual_sampling_interval")
+        if not interval:
+            unwritten = any(map(reaches_zeros, _TRACE))
+            raise (IncompleteError if unwritten else ExportError)("it gives neither times nor a sampling interval")
+        t = (_scalar(dataset, "actual_delay_time") or 0) + interval * np.arange(len(y))
+    words = re.findall(r"[a-z]{2,}", (fields.get("retention_unit") or fields.get("retention_units", "")).casefold())
+    unit_min = next(filter(None, map(minutes_in, words)), 1 / 60)
+
+    unit = fields.get("detector_unit") or fields.get("detector_units")
+    signal = make_signal(fields.get("detector_name"), unit, t * unit_min, y)
+    # Many writers put the trace's own highest value here, so it counts only where the trace stays at it.
+    ceiling = _scalar(dataset, "detector_maximum_value")
+    if ceiling is not None and y.min() < ceiling == y.max() and np.count_nonzero(y == ceiling) >= 3:
+        signal = replace(signal, clip_level=ceiling)
+
+    table = {name: values for name in (*_TABLE, *_SHAPES) if (values := _numbers(dataset, name)) is not None}
+    if not 0 < len(table.get("peak_retention_time", ())) <= _MOST_PEAKS:
+        return signal
+    names = dataset.variables.get("peak_name")
+    labels = [_text(row, file) for row in names.values[:_MOST_PEAKS]] if names and names.values.ndim == 2 else []
+    return replace(signal, vendor_peaks=rescaled_peaks(signal, table, labels, unit_min))
+
+
+def to_bytes(injection: Injection) -> bytes:
+    """An injection with one signal as an ANDI file. What the standard has no place for goes in attributes of ours."""
+    (signal,) = injection.signals
+    seconds, when = signal.t_min * 60, injection.acquired
+    interval = (seconds[-1] - seconds[0]) / max(len(seconds) - 1, 1)
+    even = np.allclose(seconds, seconds[0] + interval * np.arange(len(seconds)), rtol=0, atol=interval * 1e-6)
+    attributes = {
+        "dataset_completeness": "C1",
+        "aia_template_revision": "1.0",
+        "netcdf_revision": "2.0",
+        "languages": "English",
+        "dataset_origin": "peakguard",
+        "injection_date_time_stamp": when and when.strftime("%Y%m%d%H%M%S%z"),
+        "sample_name": injection.sample,
+        "sample_type": injection.sample_type,
+        "detector_name": signal.name,
+        "detector_unit": signal.unit,
+        "retention_unit": "seconds",
+        "peakguard_acquired": when and when.isoformat(),
+        "peakguard_sequence": injection.sequence,
+        "peakguard_row": injection.row,
+        "peakguard_injection_number": injection.injection_number,
+        "peakguard_fault": injection.fault,
+    }
+    own = {"uniform_sampling_flag": "Y" if even else "N", "autosampler_position": injection.vial or ""}
+    # The standard's single precision, unless that would change a value and so perhaps a verdict.
+    single = signal.y.astype(np.float32)
+    variables: dict[str, tuple[str | None, netcdf.Values, dict[str, str]]] = {
+        "ordinate_values": ("point_number", single if (single == signal.y).all() else signal.y, own)
+    }
+    if not even:
+        variables["raw_data_retention"] = ("point_number", seconds, {})
+    scalars = {
+        "detector_minimum_value": signal.y.min(),
+        "detector_maximum_value": signal.clip_level,
+        "actual_delay_time": seconds[0],
+        "actual_run_time_length": seconds[-1] - seconds[0],
+        "actual_sampling_interval": interval,  # last, and never zero: it proves that the file is whole
+    }
+    variables |= {name: (None, np.array(value, float), {}) for name, value in scalars.items() if value is not None}
+    return netcdf.build({name: str(value) for name, value in attributes.items() if value is not None}, variables)

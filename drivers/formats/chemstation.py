@@ -1,0 +1,71 @@
+"""A ChemStation run folder (.D): a .ch file for each signal, and perhaps a log and results."""
+
+import re
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from drivers.formats import ch
+from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions
+from drivers.formats.chemstation_results import Results, read_results, signal_key
+from drivers.formats.file import File
+from drivers.injection import Injection, Signal
+from drivers.limits import MAX_FILE_BYTES, MAX_SIGNALS
+from drivers.text import decode
+
+
+def read(folder: Path, options: ReadOptions) -> Export:
+    members = {path.name.casefold(): path for path in sorted(folder.iterdir()) if not path.name.startswith(".")}
+    paths = [members[name] for name in sorted(members) if name.endswith(".ch")]
+    if not paths:
+        raise IncompleteError("holds no .ch signal file")
+    if len(paths) > MAX_SIGNALS or sum(path.stat().st_size for path in paths) > MAX_FILE_BYTES:
+        raise ExportError(f"its signals exceed the limit of {MAX_SIGNALS} files or {MAX_FILE_BYTES // 2**20} MiB")
+    # The log first: if it is finished, so was every signal before it was read.
+    log = decode(File(members["run.log"], options).data, options.encoding) if "run.log" in members else ""
+    channels = [_channel(path, options) for path in paths]
+    results = read_results(members, options)
+
+    header = channels[0].injection(File(paths[0], options))
+    injection = replace(
+        _date_settled(header, log),
+        path=str(folder),
+        sample=results.sample or channels[0].sample or folder.stem,
+        signals=tuple(
+            _with_peaks(c.signal, path, results, len(paths)) for c, path in zip(channels, paths, strict=True)
+        ),
+        sample_type=results.sample_type,
+        sequence=results.sequence,
+        vial=results.vial or header.vial,
+        one_channel=False,
+    )
+    return Export((injection,), _is_finished(log) and results.whole and all(channel.whole for channel in channels))
+
+
+def _channel(path: Path, options: ReadOptions) -> ch.Channel:
+    try:
+        return ch.parse(File(path, options).data, path.stem, options.encoding)
+    except ExportError as error:
+        raise type(error)(f"{path.name}: {error}") from None
+
+
+def _is_finished(log: str) -> bool:
+    log = log.casefold()
+    return log.rfind("method completed") > log.rfind("method started")
+
+
+def _date_settled(injection: Injection, log: str) -> Injection:
+    """The log writes the month first in every locale, so it tells 12 April from 4 December."""
+    if not injection.date_is_guess or (guess := injection.acquired) is None:
+        return injection
+    logged = set(re.findall(r"\d\d/\d\d/\d\d", log))
+    readings: list[datetime] = [guess, guess.replace(month=guess.day, day=guess.month)]
+    seen = [reading for reading in readings if f"{reading:%m/%d/%y}" in logged]
+    return replace(injection, acquired=seen[0], date_is_guess=False) if len(seen) == 1 else injection
+
+
+def _with_peaks(signal: Signal, path: Path, results: Results, signals: int) -> Signal:
+    peaks = results.peaks.get(signal_key(path.stem))
+    if peaks is None and signals == len(results.peaks) == 1 and not re.fullmatch(r"(?i)[a-z]{3}\d[a-z]", path.stem):
+        (peaks,) = results.peaks.values()  # the only signal file has been renamed
+    return replace(signal, vendor_peaks=peaks)

@@ -1,0 +1,175 @@
+"""What ChemStation's reports say of a run. Any can be absent or half written, and the trace does not need them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from xml.etree.ElementTree import Element
+
+from drivers.formats import cells
+from drivers.formats.base import ReadOptions
+from drivers.formats.file import File, tidy
+from drivers.formats.markup import MalformedError, parse_xml
+from drivers.formats.traces import make_peak
+from drivers.injection import VendorPeak
+from drivers.text import decode
+
+Tables = dict[str, tuple[VendorPeak, ...]]
+
+_ACAML_FIGURES = {
+    "area": "Area",
+    "height": "Height",
+    "start_min": "BeginTime",
+    "end_min": "EndTime",
+    "width_half_min": "Width_50Perc",
+    "tailing": "TailingFactor",
+    "asymmetry": "Asymmetry_10Perc",
+    "plates_half_height": "TheoreticalPlates_EP",
+    "plates_tangent": "TheoreticalPlates_USP",
+    "resolution": "Resolution_EP",
+}
+_TEXT_TABLE = re.compile(
+    r"(?m)^Signal \d+: *(.*)\n(?:(?!Signal \d|=====).*\n){0,8}?(.*)\n.*\n(-+\|[-|]*) *\n((?:.+\n)*+)"
+)
+
+
+@dataclass
+class Results:
+    sample: str | None = None
+    sample_type: str | None = None
+    sequence: str | None = None
+    vial: str | None = None
+    peaks: Tables = field(default_factory=dict)  # by `signal_key`
+    whole: bool = True  # no report was cut short
+
+
+def signal_key(name: str) -> str:
+    """The same for the file FID1A.ch and the heading "FID1 A, Front Signal"."""
+    return cells.key(name.partition(",")[0])
+
+
+def read_results(members: dict[str, Path], options: ReadOptions) -> Results:
+    """From the members of a folder, by lower-case name. The fuller and more precise report comes first."""
+
+    def data(name: str) -> bytes:
+        return File(members[name], options).data
+
+    def text(name: str) -> str:
+        return decode(data(name), options.encoding)
+
+    reports = []
+    for name in members:
+        if name.endswith((".acam_", ".acaml")):
+            try:
+                reports.append(_acaml(parse_xml(data(name), options.encoding)))
+            except MalformedError:
+                reports.append(Results(whole=False))
+    for name in members:
+        if name.endswith("00.csv"):
+            tables = {
+                other: text(other) for other in members if re.fullmatch(re.escape(name[:-6]) + r"\d\d\.csv", other)
+            }
+            reports.append(_csv_report(name, tables))
+    reports += [_text_report(text(name)) for name in members if re.search(r"report.*\.txt$", name)]
+
+    merged = Results()
+    for report in reports:
+        merged = Results(
+            merged.sample or report.sample,
+            merged.sample_type or report.sample_type,
+            merged.sequence or report.sequence,
+            merged.vial or report.vial,
+            report.peaks | merged.peaks,
+            merged.whole and report.whole,
+        )
+    return merged
+
+
+def _acaml(root: Element) -> Results:
+    runs = root.findall(".//Injections/MeasData")
+    if len(runs) != 1:  # the results of a whole sequence, with nothing to say which are this folder's
+        return Results()
+    signals = {signal.get("id"): signal.findtext("Name", "") for signal in runs[0].iter("Signal")}
+    names = {
+        peak.get("id"): compound.findtext(".//CompoundName")
+        for compound in root.iter("InjectionCompound")
+        for peak in compound.iter("Peak_ID")
+    }
+
+    def value(peak: Element, tag: str) -> float | None:
+        element = peak.find(tag)
+        return None if element is None else cells.number(element.get("val"))
+
+    tables = {}
+    for result in root.iterfind(".//Injections/Result/SignalResult"):
+        if (link := result.find("Signal_ID")) is not None:
+            tables[signal_key(signals.get(link.get("id"), ""))] = tuple(
+                make_peak(rt_min, names.get(peak.get("id")), **{k: value(peak, v) for k, v in _ACAML_FIGURES.items()})
+                for peak in result.iterfind("Peak")
+                if (rt_min := value(peak, "RetentionTime")) is not None
+            )
+    is_sequence = root.findtext(".//SampleContextParams/IdentParam//ContentType", "Sequence") == "Sequence"
+    return Results(
+        sample=tidy(root.findtext(".//SampleParams/IdentParam/Name")),
+        sample_type=tidy(root.findtext(".//SampleParams/DAParam/Type")),
+        sequence=tidy(root.findtext(".//SampleContextParams/IdentParam/Name")) if is_sequence else None,
+        vial=tidy(root.findtext(".//SampleParams/AcqParam/VialNumber")),
+        peaks=tables,
+    )
+
+
+def _csv_report(index: str, texts: dict[str, str]) -> Results:
+    """Report00.CSV describes the run, and the headerless tables REPORT01.CSV and so on, one for each signal."""
+    separator = ";" if '";' in texts[index][:100] else ","
+    rows = [row for line in texts[index].split("\n", 1000)[:1000] if len(row := cells.split(line, separator)) > 1]
+    fields = {cells.key(row[0]): row[1:] for row in rows}
+    titles = [cells.key(row[1]) for row in rows if re.fullmatch(r"Column \d+", row[0])]
+    results = Results(
+        sample=fields.get("samplename", [None])[0],
+        sequence=_sequence("".join(fields.get("sequencefile", []))),
+        whole=all(text.endswith("\n") or not text for text in texts.values()),
+    )
+    for number in range(1, 100):
+        heading, table = fields.get(f"signal{number}"), texts.get(f"{index[:-6]}{number:02}.csv")
+        if heading and table is not None and "retentiontime" in titles and results.whole:
+            lines = [cells.split(line, separator) for line in table.split("\n")]
+            if all(len(line) <= len(titles) for line in lines):
+                results.peaks[signal_key(heading[0])] = tuple(_peaks(titles, lines))
+    return results
+
+
+def _text_report(text: str) -> Results:
+    if not text.lstrip().startswith("Data File"):
+        return Results()
+    if "End of Report" not in text:
+        return Results(whole=False)
+    sample = re.search(r"(?m)^Sample Name: *(.*)", text)
+    sequence = re.search(r"(?m)^Sequence File *: *(.*(?:\n {10,}.*)*)", text)
+    results = Results(
+        sample=tidy(sample[1]) if sample else None,
+        sequence=_sequence(re.sub(r"\n +", "", sequence[1])) if sequence else None,
+    )
+    for heading, title_line, ruler, body in _TEXT_TABLE.findall(text):
+        spans = [slice(*column.span()) for column in re.finditer(r"-+\|?", ruler)]
+        spans[-1] = slice(spans[-1].start, None)
+        # A second "Area" is the area per cent.
+        titles = [cells.key(title_line[span]) for span in spans]
+        lines = [[line[span].strip() for span in spans] for line in body.split("\n")]
+        if "rettime" in titles:
+            results.peaks.setdefault(signal_key(heading), tuple(_peaks(titles, lines)))
+    return results
+
+
+def _peaks(titles: list[str], lines: list[list[str]]) -> Iterator[VendorPeak]:
+    for line in lines:
+        row = dict(reversed(list(zip(titles, line, strict=False))))  # of two columns with one title, the first
+        figures = {name: cells.number(row.get(name)) for name in ("area", "height", "plates", "resolution")}
+        rt_min = cells.number(cells.first_of(row, "RetTime", "Retention Time"))
+        if rt_min and (figures["area"] or figures["height"]):  # a calibrated compound is listed even if absent
+            yield make_peak(rt_min, cells.first_of(row, "Name", "Compound Name"), **figures)
+
+
+def _sequence(path: str) -> str | None:
+    """The name of the result folder, which is the sequence file's with the time added; else the file's own."""
+    file = PureWindowsPath(path.strip())
+    return (file.parent.name if file.parent.name.startswith(file.stem) else file.stem) or None

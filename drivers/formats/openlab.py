@@ -1,0 +1,81 @@
+"""The data file of Agilent OpenLab CDS 2 (.dx): a zip of a description and a .ch file for each signal."""
+
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import replace
+
+from drivers.formats import cells, ch
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.file import File, tidy
+from drivers.formats.markup import parse_xml
+from drivers.limits import MAX_SIGNALS, MAX_UNPACKED_BYTES
+
+NAME = "openlab-dx"
+
+_DESCRIPTION = "injection.acmd"
+_MEMBER = re.compile(rb"(?i)injection\.acmd|[0-9a-f]{4}-[0-9a-f]{12}\.(?:ch|uv|it)")
+_RESULT_SET = re.compile(r"(?i)([^/\\]{1,255})\.rslt[/\\]")
+
+
+def recognise(file: File) -> bool:
+    # A spreadsheet is a zip too, and until the first member's name has arrived only the suffix tells them apart.
+    return file.begins(b"PK\x03\x04") and (file.path.suffix.casefold() == ".dx" or bool(_MEMBER.search(file.head)))
+
+
+def read(file: File) -> Export:
+    if file.data.count(b"PK\x01\x02") > 10 * MAX_SIGNALS:
+        raise ExportError(f"has more than the limit of {10 * MAX_SIGNALS} members")
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(file.data))
+    except zipfile.BadZipFile:
+        raise IncompleteError("lacks its zip directory, which is written last") from None
+    members = {info.filename.casefold(): info for info in archive.infolist()}
+    if _DESCRIPTION not in members:
+        raise NotAnExportError(f"is an archive without {_DESCRIPTION}")
+    allowance = MAX_UNPACKED_BYTES
+
+    def unpack(name: str) -> bytes:
+        nonlocal allowance
+        info = members[name]
+        allowance -= info.file_size
+        if allowance < 0:
+            raise ExportError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB")
+        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or info.flag_bits & 1:
+            raise ExportError(f"{info.filename} is encrypted, or packed by a method that OpenLab does not use")
+        try:
+            with archive.open(info) as member:
+                return member.read(info.file_size + 1)
+        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+            raise ExportError(f"{info.filename} is damaged: {error}") from None
+
+    description = parse_xml(unpack(_DESCRIPTION))
+    signals = []
+    for element in description.iter("Signal"):
+        member = f"{element.findtext('TraceId', '').strip()}.ch".casefold()
+        if member in members:  # spectra and instrument readings are stored under other suffixes
+            name = tidy(element.findtext("Description")) or tidy(element.findtext("ChannelName"))
+            try:
+                signal = ch.parse(unpack(member), "", points=cells.count(element.findtext("NumberOfValues"))).signal
+            except IncompleteError as error:  # the archive is whole, so waiting would not help
+                raise ExportError(f"{name}: {error}") from None
+            signals.append(
+                replace(signal, name=name or signal.name, unit=tidy(element.findtext("Units")) or signal.unit)
+            )
+
+    def field(tag: str) -> str:
+        return description.findtext(f".//InjectionInfo/{tag}", "")
+
+    result_set = _RESULT_SET.search(field("AcquisitionMethod"))
+    injection = file.injection(
+        NAME,
+        signals,
+        sample=field("SampleName"),
+        acquired=field("RunDateTime"),
+        sequence=result_set[1] if result_set else None,
+        row=field("SequenceLine"),
+        vial=field("Location"),
+        injection_number=field("Replicate"),
+    )
+    return Export((injection,), proven=True)

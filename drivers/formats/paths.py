@@ -1,0 +1,51 @@
+"""What names alone say about exports."""
+
+import os
+import re
+from pathlib import Path, PurePath
+
+_TEMPORARY = ".tmp .temp .part .partial .filepart .crdownload .download .swp .swx .lock .lck .bak"
+_DOCUMENTS = ".pdf .xps .doc .docx .rtf .odt .xls .xlsx .xlsm .ods .dbf .ppt .pptx .htm .html .md .xml"
+_PICTURES = ".png .jpg .jpeg .gif .bmp .tif .tiff .svg .emf .wmf"
+_OTHERS = ".log .toml .yaml .yml .ini .db .sqlite .lnk .exe .dll .py .bat .ps1 .sh"
+_NEVER_EXPORTS = frozenset(f"{_TEMPORARY} {_DOCUMENTS} {_PICTURES} {_OTHERS}".split())
+
+
+def is_run_folder(path: str | PurePath) -> bool:
+    """Whether the name is a ChemStation run folder's, which is one injection and not a folder of them."""
+    return PurePath(path).suffix.casefold() == ".d"
+
+
+def is_passed_over(name: str) -> bool:
+    """Whether a file is hidden, temporary, a lock, or of a kind that is never an export."""
+    return name.startswith((".", "~")) or name.endswith("~") or PurePath(name).suffix.casefold() in _NEVER_EXPORTS
+
+
+def natural_key(name: str) -> list[tuple[str, int]]:
+    """Sorts run2 before run10."""
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,18})", name.casefold())]
+
+
+def find_exports(path: Path) -> list[Path]:
+    """A file or a run folder itself, or else whatever below the folder may be an export, in natural name order.
+
+    A folder that cannot be listed is given as it is, so that reading it names the cause.
+    """
+    seen: set[str] = set()
+    found, waiting = [], [path]
+    while waiting:
+        current = waiting.pop()
+        try:
+            if is_run_folder(current) or not current.is_dir():
+                found.append(current)
+            elif (real := os.path.realpath(current)) not in seen:  # a link may lead back up
+                seen.add(real)
+                entries = [entry for entry in current.iterdir() if _is_candidate(entry)]
+                waiting += sorted(entries, key=lambda entry: (natural_key(entry.name), entry.name), reverse=True)
+        except OSError:
+            found.append(current)
+    return found
+
+
+def _is_candidate(entry: Path) -> bool:
+    return not is_passed_over(entry.name) and (entry.is_file() or entry.is_dir())

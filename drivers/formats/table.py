@@ -1,0 +1,236 @@
+"""Plain tables of times and values: the last resort for text, so it must also tell what is no trace at all."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from drivers.formats import cells
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.file import File
+from drivers.formats.table_columns import FEWEST_ROWS, Column, is_time, signals_of, titled
+from drivers.injection import Injection, Signal
+from drivers.limits import MAX_SIGNALS, MAX_VALUES
+
+NAME = "csv"
+
+_SEPARATORS = ("\t", ";", "|", cells.SPACES, ",")  # a comma last: it may be the decimal mark between any other
+_SAMPLE_LINES = 40
+_MOST_TEXT_LINES = 20_000
+_NO_TRACE = "is not a chromatogram in any known format"
+_SAMPLE = ("Sample Name", "Sample", "Sample ID")
+_ACQUIRED = ("Date Acquired", "Acquired", "Injection Date", "Acquisition Date", "Acquisition Time")
+
+
+@dataclass(frozen=True)
+class _Layout:
+    separator: str
+    numeric: tuple[int, ...]  # the columns that hold numbers
+    has_text: bool
+
+
+@dataclass(frozen=True)
+class _Block:
+    """A run of rows, and the lines of text above it."""
+
+    above: list[str]
+    rows: str
+
+
+def recognise(file: File) -> bool:
+    head = file.head_text
+    return _layout(head) is not None or _is_opening(head)
+
+
+def _is_opening(text: str) -> bool:
+    """Whether this is all there is of a table so far: its titles, or part of its first row."""
+    lines = text.strip().split("\n", 3)
+    if len(lines) > 2 or not text:
+        return False
+    rows = [cells.split(lines[0], separator) for separator in "\t;,"]
+    return bool(re.fullmatch(r"[-+\d.,;\s]+", text)) or any(len(row) == 2 and is_time(row[0]) for row in rows)
+
+
+def _layout(head: str) -> _Layout | None:
+    """The separator that makes numbers of the most cells, and the columns that do so in most rows."""
+    lines = [line for line in head.split("\n") if line.strip(' \t,;"')]
+    lines = lines[:-1] or lines  # the head may end within the last
+    # The start as well as the end: columns can end early, and a footer or a header can be long.
+    sample = lines[:: len(lines) // _SAMPLE_LINES + 1]
+    best, best_score = None, 0.0
+    for separator in _SEPARATORS:
+        rows = [cells.split(line, separator) for line in sample]
+        patterns = [(row, tuple(i for i, cell in enumerate(row) if cells.is_number(cell))) for row in rows]
+        patterns = [(row, numeric) for row, numeric in patterns if len(numeric) > 1]
+        if not patterns:
+            continue
+        first = Counter(numeric[0] for _, numeric in patterns).most_common(1)[0][0]
+        patterns = [(row, numeric) for row, numeric in patterns if numeric[0] == first]
+        numbers = Counter(i for _, numeric in patterns for i in numeric)
+        words = Counter(
+            i
+            for row, numeric in patterns
+            for i, cell in enumerate(row)
+            if i not in numeric and not cells.is_missing(cell)
+        )
+        numeric = tuple(sorted(i for i, n in numbers.items() if n > words[i] and 10 * n >= len(patterns)))
+        score = len(patterns) * numbers.total() / (numbers.total() + words.total() / 2)
+        if len(numeric) > 1 and score > best_score:
+            best, best_score = _Layout(separator, numeric, bool(words)), score
+    return best
+
+
+def read(file: File) -> Export:
+    layout = _layout(file.head_text)
+    if layout is None:
+        raise IncompleteError("has no rows of numbers yet")
+    text = file.text
+    if len(layout.numeric) > MAX_SIGNALS or len(layout.numeric) * text.count("\n") > MAX_VALUES:
+        raise ExportError(f"holds more than the limit of {MAX_SIGNALS} columns or {MAX_VALUES:,} values")
+    blocks, footer = _blocks(text, layout)
+    tables = _tables(blocks, layout, file)
+    if not tables:
+        raise NotAnExportError(_NO_TRACE)
+
+    injections: list[Injection] = []
+    for number, (above, columns) in enumerate(tables, 1):
+        if len(columns[0].values) < FEWEST_ROWS and (footer or layout.has_text):
+            raise NotAnExportError(_NO_TRACE)
+        signals = signals_of(columns, file.options)
+        fields = _fields(above, layout.separator)
+        if len(tables) > 1 or fields:
+            signals = _named(signals, above, layout.separator, number if len(tables) > 1 else None)
+        if injections and not cells.first_of(fields, *_SAMPLE, *_ACQUIRED):
+            injections[-1] = replace(injections[-1], signals=(*injections[-1].signals, *signals))
+        else:
+            sample, acquired = cells.first_of(fields, *_SAMPLE), cells.first_of(fields, *_ACQUIRED)
+            injections.append(file.injection(NAME, signals, sample=sample, acquired=acquired, vial=fields.get("vial")))
+    _check_last_row(text, footer, layout)
+    return Export(tuple(injections), proven=[line.strip() for line in footer] == ["EOT"])
+
+
+def _blocks(text: str, layout: _Layout) -> tuple[list[_Block], list[str]]:
+    """The runs of rows, and the lines below the last. A row is a line with a number in the first numeric column."""
+    separator = layout.separator
+    gap, other = (r"[ \t]++", r"[^ \t\n]") if separator == cells.SPACES else (f"[{separator}]", f"[^{separator}\\n]")
+    cell = rf'(?: *+"[^"\n]*+"|{other}*+){gap}'
+    digits = r"[\d.]" if separator == "," else r"[\d.,]" if separator == cells.SPACES else r"[\d., ]"
+    number = rf'(?:"[ ]*+{cells.NUMBER} *+"|[-+−]?\.?\d(?:{digits}|[\'’\xa0\u202f])*+(?:[eE][-+]?\d++)?)'
+    lead = r"[ \t]*+" if separator == cells.SPACES else ""
+    row = rf"{lead}(?:{cell}){{{layout.numeric[0]}}} *+{number}" + (gap if separator == cells.SPACES else f" *+{gap}")
+    if separator == cells.SPACES and not layout.has_text:
+        row += r"[-+−.,\d\"nN]"
+    text = "\n" + text
+    words = list(islice(re.finditer(rf'\n(?!{row})(?=[^\n]*?[^ \t,;"\n])([^\n]*+)', text), _MOST_TEXT_LINES))
+    if len(words) == _MOST_TEXT_LINES:
+        raise NotAnExportError(_NO_TRACE)
+
+    blocks: list[_Block] = []
+    above: list[str] = []
+    position = 0
+    for start, end, line in [*((found.start(), found.end(), found[1]) for found in words), (len(text), 0, None)]:
+        if re.search(r"\d", rows := text[position:start]):
+            blocks.append(_Block(above, rows))
+            above = []
+        if line is not None:
+            above.append(line)
+        position = end
+    return blocks, above
+
+
+def _tables(blocks: list[_Block], layout: _Layout, file: File) -> list[tuple[list[str], list[Column]]]:
+    """The blocks as columns, each with the lines above it. A trace broken by a line of text is joined again."""
+    tables: list[tuple[list[str], list[Column]]] = []
+    pending: list[str] = []
+    longest = max((block.rows.count("\n") for block in blocks), default=0)
+    for block in blocks:
+        above, pending = pending + block.above, []
+        is_short = block.rows.count("\n") < min(FEWEST_ROWS, longest)
+        try:
+            columns = _columns(block.rows, above, layout, file)
+        except ExportError:
+            if not is_short:
+                raise
+            columns = []
+        if columns and tables and _continues(tables[-1][1], columns, above):
+            joined = [
+                replace(a, values=np.append(a.values, b.values)) for a, b in zip(tables[-1][1], columns, strict=True)
+            ]
+            tables[-1] = (tables[-1][0], joined)
+        elif is_short:  # a line of a header or a footer that happens to hold numbers
+            pending = above
+        else:
+            tables.append((above, columns))
+    return tables
+
+
+def _columns(rows: str, above: list[str], layout: _Layout, file: File) -> list[Column]:
+    titles = titled(above, layout.separator, layout.numeric)
+    separator, numeric = layout.separator, layout.numeric
+    if separator == "," and _has_split_decimals(rows):
+        if file.options.decimal is None:
+            raise ExportError(
+                "its commas may be both separators and decimal marks: "
+                'set decimal = "," or "." under [files] in the method'
+            )
+        if file.options.decimal == ",":
+            rows, separator, numeric = re.sub(r"(?m)^([^,\n]*,[^,\n]*),", "\\1\t", rows), "\t", (0, 1)
+    elif layout.has_text:
+        rows, separator, numeric = cells.only_columns(rows, separator, numeric), "\t", tuple(range(len(numeric)))
+    values = cells.read_columns(rows, separator, numeric, file.options)
+    return [replace(title, values=column) for title, column in zip(titles, values, strict=False)]
+
+
+def _has_split_decimals(rows: str) -> bool:
+    """Whether rows such as 0,005,12,3 are likelier two numbers than four: no whole number starts with a zero."""
+    head = rows[:4096]
+    return bool(re.search(r"(?m)^\d+,0\d+,-?\d+(,\d+)?$", head)) and "." not in head
+
+
+def _continues(earlier: list[Column], later: list[Column], between: list[str]) -> bool:
+    before, after = earlier[0].values, later[0].values
+    if len(earlier) != len(later) or len(before) < 2 or not len(after) or not after[0] > before[-1] > before[0]:
+        return False
+    if after[0] - before[-1] > 1.5 * np.diff(before[-100:]).max():
+        if len(after) >= FEWEST_ROWS and (np.diff(before) >= 0).all():
+            raise ExportError(f"the line {between[0][:60]!r} stands where a row of numbers should be")
+        return False
+    return True
+
+
+def _fields(above: list[str], separator: str) -> dict[str, str]:
+    """What the lines above a table say of the injection: in pairs, or as a row of names above a row of values."""
+    known = {cells.key(name) for name in (*_SAMPLE, *_ACQUIRED, "Vial")}
+    rows = [cells.split(line, separator) if separator != cells.SPACES else [line] for line in above]
+    fields: dict[str, str] = {}
+    for row, below in zip(rows, [*rows[1:], []], strict=False):
+        if len(row) > 2 and below:
+            fields |= zip(map(cells.key, row), below, strict=False)
+        elif len(row) == 2 and not is_time(row[1]):
+            fields[cells.key(row[0])] = row[1]
+        elif len(row) == 1 and (pair := re.split("[:=]", row[0], maxsplit=1))[1:]:
+            fields[cells.key(pair[0]).lstrip("#")] = pair[1].strip()
+    return {name: value for name, value in fields.items() if name in known}
+
+
+def _named(signals: list[Signal], above: list[str], separator: str, number: int | None) -> list[Signal]:
+    """Stacked traces are told apart by the title above each, or else by their number."""
+    titles = [row[0] for line in above if len(row := cells.split(line, separator)) == 1]
+    if number is None or len(signals) > 1:
+        return signals
+    return [replace(signals[0], name=titles[-1] if titles else f"{signals[0].name} {number}")]
+
+
+def _check_last_row(text: str, footer: list[str], layout: _Layout) -> None:
+    """A table need not end in a line end, but without one its last row must look like the others."""
+    if text.endswith("\n"):
+        return
+    if footer:
+        is_cut = len(footer) == 1 and bool(re.fullmatch(r'[-+\d.,eE" ]+', footer[0]))
+    else:
+        before, last = (cells.split(line, layout.separator) for line in ("\n" + text[-(2**17) :]).split("\n")[-2:])
+        is_cut = bool(last) and (len(last) < len(before) or cells.has_all_decimals(text, layout.separator) is False)
+    if is_cut:
+        raise IncompleteError("ends within a row")

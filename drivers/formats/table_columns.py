@@ -1,0 +1,198 @@
+"""Which columns of a plain table are times and which are signals, by their titles or else by their numbers."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from drivers.formats import cells
+from drivers.formats.base import ExportError, IncompleteError, NotAnExportError, ReadOptions
+from drivers.formats.traces import UNNAMED, from_print, is_reading, make_signal, minutes_in
+from drivers.injection import Array, Signal
+
+FEWEST_ROWS = 10
+
+_TIME = re.compile(
+    r"(?i)(?<![a-z])(?:time|zeit|temps|tiempo|tempo|tijd|czas|время|retention\w*|elapsed)(?![a-z])"
+    r"|(?:run|ret|r)time|时间|時間|시간|^(?:t|rt|tr|x)$"
+)
+_TRAILING_UNIT = re.compile(r"(.*?)(?: in |\s*[_/,]\s*|\s+|\.)([^\s_/,.]+)\.?")
+_SIGNAL_UNIT = re.compile(r"(?i)[mµμunp]?(?:au|v|a|riu|volts?)|counts?|cps|lu|eu")
+_INDEX = re.compile(r"(?i)#?(?:|index|idx|no\.?|nr\.?|n|i|id|row|line|points?|scan|number|step|unnamed: 0)")
+# A table with such a column lists peaks, samples or a spectrum.
+_NOT_OF_A_TRACE = re.compile(
+    r"(?i)(?<![a-z])(?:area|fläche|peak ?(?:#|no|num\w*)|^peak$|tailing|plates|amount|vial|inj(?:ection)?[ _.]*vol\w*)"
+    r"(?![a-z])|面积|面積"
+)
+_OTHER_AXIS = re.compile(r"(?i)wavelength|wavenumber|m/z|^mass$|^nm$|^(?:elution )?volume$|^ml$")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str = ""
+    unit: str | None = None
+    values: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def is_time(self) -> bool:
+        return bool(_TIME.search(self.name) or (minutes_in(self.name) and self.name not in ("MS", "M", "H", "S")))
+
+
+def is_time(title: str) -> bool:
+    return _column(title).is_time
+
+
+def _column(title: str) -> Column:
+    name, unit = cells.name_and_unit(title.lstrip("#% "))
+    if unit is None and (trailing := _TRAILING_UNIT.fullmatch(name[:200])):
+        is_time_unit = _TIME.search(trailing[1]) and minutes_in(trailing[2])
+        if is_time_unit or (len(trailing[2]) > 1 and _SIGNAL_UNIT.fullmatch(trailing[2])):
+            name, unit = trailing[1], trailing[2]
+    return Column(name, unit)
+
+
+def titled(above: list[str], separator: str, numeric: tuple[int, ...]) -> list[Column]:
+    """The numeric columns, still empty, with the names and units that the last lines above them give."""
+    if separator == cells.SPACES:
+        rows = [_spaced_titles(line[:10_000], numeric[-1] + 1) for line in above[-3:]]
+    else:
+        rows = [cells.split(line, separator) for line in above[-3:]]
+    rows = [row for row in rows if len(row) > numeric[1] and re.search(r"\w", "".join(row))]
+    if any(_NOT_OF_A_TRACE.search(title) for title in (rows[-1] if rows else [])) and not _names_a_signal(rows[-1]):
+        raise NotAnExportError("is a table of peaks or samples, not a chromatogram")
+    header = [[_column(row[i] if i < len(row) else "") for i in numeric] for row in rows]
+    if len(header) > 1 and any(
+        a.is_time and minutes_in(b.name or b.unit or "") for a, b in zip(*header[-2:], strict=True)
+    ):
+        return [replace(name, unit=unit.name or unit.unit) for name, unit in zip(*header[-2:], strict=True)]
+    # "Operator,Smith" above a table without titles is no row of titles.
+    for columns in reversed(header):
+        if any(column.is_time or _OTHER_AXIS.search(column.name) for column in columns) or not columns[0].name:
+            return columns
+    return header[-1] if header and len(numeric) > 2 else [Column() for _ in numeric]
+
+
+def _names_a_signal(titles: list[str]) -> bool:
+    """A trace may carry the vial or the amount in a column of its own."""
+    words = " ".join(titles)
+    return bool(re.search(r"(?i)signal|intensity|absorbance|value", words)) and not re.search(r"(?i)area|peak", words)
+
+
+def _spaced_titles(line: str, width: int) -> list[str]:
+    """Between blanks a title may be several words, so take whichever cut gives a title to each column."""
+    line = line.strip("#% \t")
+    cuts = [re.split(r"\s{2,}|\t", line), re.split(r"\s+(?![(\[\s])", line), re.split(r"(?<=[)\]])\s+", line)]
+    return next((titles for titles in [*cuts, cells.split(line, cells.SPACES)] if len(titles) == width), [])
+
+
+def signals_of(columns: list[Column], options: ReadOptions) -> list[Signal]:
+    """Each signal runs along the nearest time column to its left, or else along the first."""
+    columns = _in_time_order(columns)
+    axes = _axes(columns)
+    if _OTHER_AXIS.search(axes[0].name) or _OTHER_AXIS.search(axes[0].unit or ""):
+        raise NotAnExportError(f"is a table along {axes[0].name}, not along time")
+    axis = axes[0]
+    traces = []
+    for column in columns:
+        if column in axes:
+            axis = column
+        elif not (column.is_time or _is_index(column) or is_reading(column.name, column.unit)):
+            traces.append((axis, column))
+    # A number that never changes is a label, such as the wavelength, unless it is all there is.
+    traces = [(axis, column) for axis, column in traces if not _is_label(column)] or traces
+    if not traces:
+        raise NotAnExportError("is a table without a detector signal")
+    _check_is_trace(traces[0][0], [column for axis, column in traces if axis is traces[0][0]])
+
+    signals = []
+    for number, (axis, column) in enumerate(traces, 1):
+        t, y = from_print(axis.values, column.values)
+        name = column.name or (f"{UNNAMED} {number}" if len(traces) > 1 else UNNAMED)
+        unit = column.unit or (name if len(name) > 1 and _SIGNAL_UNIT.fullmatch(name) else None)
+        signals.append(make_signal(name, unit, t * _unit_min(axis, options), y))
+    return signals
+
+
+def _filled(column: Column) -> Array:
+    return column.values[~np.isnan(column.values)]
+
+
+def _rises(column: Column) -> bool:
+    """Nearly always, so that a damaged time column is reported as one."""
+    values = _filled(column)
+    return len(values) < 2 or bool((np.diff(values) >= 0).mean() > 0.98 and np.median(values) > values.min())
+
+
+def _is_index(column: Column) -> bool:
+    return bool(_INDEX.fullmatch(column.name)) and (
+        bool((np.diff(column.values) == 1).all()) or column.name.casefold() == "step"
+    )
+
+
+def _is_label(column: Column) -> bool:
+    values = _filled(column)
+    return not len(values) or (not _SIGNAL_UNIT.fullmatch(column.unit or "") and values.min() == values.max())
+
+
+def _in_time_order(columns: list[Column]) -> list[Column]:
+    time = next((column for column in columns if column.is_time), columns[0]).values
+    steps = np.diff(time)
+    if len(steps) >= FEWEST_ROWS and (steps < 0).all():
+        return [replace(column, values=column.values[::-1]) for column in columns]
+    if len(steps) >= FEWEST_ROWS and steps[0] <= 0 and (steps[1:] > 0).all():  # titles that are numbers, such as 0,1
+        return [replace(column, values=column.values[1:]) for column in columns]
+    return columns
+
+
+def _axes(columns: list[Column]) -> list[Column]:
+    if named := [column for column in columns if column.is_time and _rises(column)]:
+        return named
+    rising = [column for column in columns[:-1] if _rises(column) and not _is_label(column)]
+    if len(rising) > 1 and _is_index(rising[0]) and rising[1] is columns[columns.index(rising[0]) + 1]:
+        return rising[1:]
+    if rising and rising[0] is next(column for column in columns if not _is_label(column)):
+        # Later ones only if they span about the same times: a drifting baseline rises too.
+        span = np.ptp(_filled(rising[0]))
+        return [
+            column for column in rising if span / 2 <= np.ptp(_filled(column)) <= 2 * span and _is_even(column)
+        ] or rising[:1]
+    if len(columns[0].values) == 1:
+        return columns[:1]
+    if any(column.is_time for column in columns) and len(columns[0].values) >= 100:
+        raise ExportError("the times in its time column do not rise")
+    raise NotAnExportError("is a table without a column of rising times")
+
+
+def _is_even(column: Column) -> bool:
+    """Whether the times come from a clock. The times of a list of peaks are far less regular."""
+    t = _filled(column)
+    stride = max(len(t) // 1000, 1)  # rounding can make single steps of a fast detector anything
+    if len(t) < 3:
+        return True
+    short, long = np.percentile(np.diff(t[::stride]), [10, 90])
+    return bool(
+        long <= short * (3.1 if len(t) >= 100 else 1.2)
+        or np.abs(t - np.linspace(t[0], t[-1], len(t))).max() < np.ptp(t) / 200
+    )
+
+
+def _check_is_trace(axis: Column, columns: list[Column]) -> None:
+    def is_smooth(values: Array) -> bool:
+        return len(values) >= 30 and bool(np.diff(values).var() < 0.4 * values.var())
+
+    if not (_is_even(axis) or all(is_smooth(_filled(column)) for column in columns)):
+        raise NotAnExportError("is a table whose times are too irregular for a chromatogram, such as a list of peaks")
+    if len(axis.values) < FEWEST_ROWS:
+        if len(columns) > 1 and not axis.is_time:
+            raise NotAnExportError("is a table with too few rows for a chromatogram")
+        raise IncompleteError(f"has fewer than {FEWEST_ROWS} rows")
+
+
+def _unit_min(axis: Column, options: ReadOptions) -> float:
+    if stated := minutes_in(axis.unit or axis.name):
+        return stated
+    if axis.unit and not options.time_unit:
+        raise ExportError(
+            f'"{axis.unit}" is no known unit of time: set time_unit = "min", "s" or "ms" under [files] in the method'
+        )
+    return minutes_in(options.time_unit or "min") or 1.0

@@ -1,0 +1,116 @@
+"""What holds for a trace whatever its format."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.formats.base import ExportError, IncompleteError
+from drivers.formats.file import tidy
+from drivers.injection import Array, Signal, VendorPeak
+from drivers.limits import MAX_POINTS
+
+UNNAMED = "Signal"
+_LARGEST = 1e30  # no detector reads so high; it is damage, and its square would overflow
+_LONGEST_GAP = 5  # in usual steps: a peak would lose area to more
+_READING_UNIT = re.compile(r"(?i)bar|psi|[km]pa|kgf/cm.|(°|º|deg\.? ?) ?[cf]|℃|[mµμu]l/min|% ?[a-d]")
+_READING_NAME = re.compile(r"(?i)pressure|(?<![a-z])(temp|temperature|flow|flowrate)(?![a-z]| ?cell)|^% ?[a-d]$")
+_MINUTES_IN = {
+    r"m|mins?|minut[a-z]*|分|分钟|분|мин": 1.0,
+    r"s|se[ck]s?|se[ckg][ou]nd[a-z]*|秒|초|с|сек": 1 / 60,
+    r"ms|msecs?|millise[a-z]*|毫秒": 1 / 60_000,
+    r"h|hrs?|hours?": 60.0,
+}
+
+
+def make_signal(
+    name: str | None,
+    unit: str | None,
+    t_min: Array,
+    y: Array,
+    vendor_peaks: tuple[VendorPeak, ...] | None = None,
+) -> Signal:
+    """A signal with finite values and rising times, or the reason why these numbers are none."""
+    name = tidy(name) or UNNAMED
+    check_points(len(y))
+    if len(y) < 2:
+        raise IncompleteError(f"{name} has fewer than two points")
+    if len(t_min) != len(y):
+        raise ExportError(f"{name} has {len(t_min)} times for {len(y)} values")
+    if not ((np.abs(y) < _LARGEST).all() and (np.abs(t_min) < _LARGEST).all()):
+        raise ExportError(f"{name} is damaged: it holds values that are infinite or not numbers")
+    if len(back := np.flatnonzero(np.diff(t_min) <= 0)):
+        raise ExportError(f"the times of {name} stop rising at {t_min[back[0]]:g} min")
+    return Signal(name, tidy(unit), np.ascontiguousarray(t_min), np.ascontiguousarray(y), vendor_peaks)
+
+
+def check_points(count: float) -> None:
+    if count > MAX_POINTS:
+        raise ExportError(f"a signal has more than the limit of {MAX_POINTS:,} points")
+
+
+def from_print(t: Array, y: Array) -> tuple[Array, Array]:
+    """A printed trace without its empty cells, and with the rounding of its times undone."""
+    filled = np.flatnonzero(~(np.isnan(t) | np.isnan(y)))
+    if 1 < len(filled) < len(t):
+        gaps = np.diff(filled)
+        if gaps.max() > _LONGEST_GAP * np.median(gaps):
+            raise ExportError(f"values are missing after time {t[filled[gaps.argmax()]]:g}")
+    t, y = t[filled], y[filled]
+    if len(t) < 3 or not np.isfinite(t).all():
+        return t, y
+    steps = np.diff(t)
+    if steps.min() < 0:
+        return t, y
+    # At 0.001 min a step of 0.1 s prints as 0.002, 0.002, 0.001, which would distort widths and areas.
+    even = np.linspace(t[0], t[-1], len(t))
+    if np.abs(t - even).max() <= _last_digit(t) * 1.001:
+        return even, y
+    again = (steps == 0) & (np.diff(y) == 0)
+    if again.mean() < 0.1:  # a row that was written twice
+        return t[np.append(True, ~again)], y[np.append(True, ~again)]
+    return t, y
+
+
+def _last_digit(values: Array) -> float:
+    """The place value to which the numbers were rounded, or 0."""
+    for decimals in range(8):
+        if all(np.abs(part - part.round(decimals)).max() < 1e-10 for part in (values[:50], values)):
+            return 10.0**-decimals
+    return 0.0
+
+
+def ends_in_zeros(stored: NDArray[Any]) -> int:
+    """How many zeros end the numbers that end a file. Refuses them if they can only be a copy still under way.
+
+    A real trace can end at zero too, but it comes to rest there: it has touched zero just before, or has faded.
+    """
+    written = np.flatnonzero(stored)
+    zeros = len(stored) - (int(written[-1]) + 1 if len(written) else 0)
+    before = np.abs(stored[: len(stored) - zeros].astype(float))
+    if zeros >= 4 and (not len(before) or before[-20:].min() > 1e-7 * before.max()):
+        raise IncompleteError(f"has its final size, but its last {zeros} points are still zeros")
+    return zeros
+
+
+def is_reading(name: str, unit: str | None) -> bool:
+    """Whether a channel is the instrument's pressure, temperature or flow, and so no chromatogram."""
+    return bool(_READING_UNIT.fullmatch(unit) if unit else _READING_NAME.search(name))
+
+
+def minutes_in(unit: str) -> float | None:
+    """The length of a time unit, however it is spelled."""
+    word = unit.strip(" .").casefold()
+    return next((minutes for spellings, minutes in _MINUTES_IN.items() if re.fullmatch(spellings, word)), None)
+
+
+def make_peak(rt_min: float, name: str | None = None, **figures: float | None) -> VendorPeak:
+    """A row of a vendor's table. Data systems write 0 or -1 for a figure that they did not compute."""
+    known = {
+        key: float(value)
+        for key, value in figures.items()
+        if value is not None and math.isfinite(value) and (value > 0 or key == "start_min")
+    }
+    return VendorPeak(float(rt_min), name=tidy(name), **known)
