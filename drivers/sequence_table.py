@@ -8,7 +8,6 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import get_args
 
-from drivers.formats import ExportError
 from drivers.injection import Injection, Role
 from drivers.sample_types import role_from_type
 from drivers.text import decode
@@ -53,6 +52,7 @@ class PlannedInjection:
     injection_number: int = 1  # within its row
     last_of_vial: bool = True
     last_of_row: bool = True
+    last_of_sequence: bool = False
     data_file: str | None = None
 
     def applied_to(self, injection: Injection) -> Injection:
@@ -67,6 +67,7 @@ class PlannedInjection:
             injection_number=self.injection_number,
             last_of_vial=self.last_of_vial,
             last_of_row=self.last_of_row,
+            last_of_sequence=self.last_of_sequence,
         )
 
 
@@ -82,7 +83,7 @@ def read_sequence_table(path: Path, encoding: str | None = None) -> list[Planned
         return _plan(decode(content, encoding))
     except OSError as error:
         raise SequenceTableError(f"the sequence table {path} cannot be read: {error.strerror}") from error
-    except (ValueError, csv.Error, ExportError) as error:
+    except (ValueError, csv.Error) as error:
         raise SequenceTableError(f"the sequence table {path} cannot be used: {error}") from error
 
 
@@ -99,6 +100,7 @@ def _plan(text: str) -> list[PlannedInjection]:
             raise ValueError(f"it lists more than {MAX_INJECTIONS:,} injections")
     if not planned:
         raise ValueError("it lists no injections")
+    planned[-1] = replace(planned[-1], last_of_sequence=True)
     return [
         replace(this, last_of_vial=False) if following and this.vial and this.vial == following.vial else this
         for this, following in zip_longest(planned, planned[1:])
@@ -107,7 +109,6 @@ def _plan(text: str) -> list[PlannedInjection]:
 
 def _rows(text: str) -> tuple[str, dict[int, _Cells]]:
     """The separator, and by line number the known cells of each row below the heading that holds any."""
-    text = re.sub(r"\r\n?", "\n", text)
     headings = [
         (separator, line, cells)
         for separator in "\t;,|"
@@ -191,7 +192,7 @@ def _could_be_thousands(text: str) -> bool:
 
 def _decimal_mark(amounts: list[str], separator: str) -> str | None:
     """The mark that the column's plain cases show, or else the one that goes with the separator."""
-    marks = {mark for text in amounts if not _could_be_thousands(text) for mark in re.findall(r"[.,]", text)[-1:]}
+    marks = {max(".,", key=text.rfind) for text in amounts if set(text) & set(".,") and not _could_be_thousands(text)}
     if len(marks) == 1:
         return marks.pop()
     if not any("," in text for text in amounts):
