@@ -1,112 +1,118 @@
-"""The integrator's two entrances: a whole trace, or a trace in chunks."""
+"""The integrator's two entrances: a whole trace, or a trace as it arrives."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from monitor.integration.peak import Flag, Peak
+from monitor.integration.peak import Peak
 from monitor.integration.settings import IntegrationSettings
+from monitor.integration.table import FEWEST_POINTS, Table
+from monitor.integration.trace import Floats, checked
 
-VERSION = "0"
-Array = NDArray[np.float64]
+VERSION = "1"
+"""Recorded with every result. It changes whenever the same trace may give other numbers."""
 
+_DEFAULTS = IntegrationSettings.model_construct()
 
-def _checked(t_min: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-    t, v = np.asarray(t_min, dtype=float), np.asarray(y, dtype=float)
-    if t.ndim != 1 or t.shape != v.shape:
-        raise ValueError("times and values must be two lists of the same length")
-    if not (np.isfinite(t).all() and np.isfinite(v).all()):
-        raise ValueError("times and values must be finite")
-    if (np.diff(t) <= 0).any():
-        raise ValueError("times must rise")
-    return t, v
+# Live work integrates the end of the trace again and again: all that is not settled, and some context for the noise.
+_CONTEXT_POINTS = 2000
+_CONTEXT_WIDTHS = 30
+_FIRST_LOOK = 4 * FEWEST_POINTS
+# Looks are spaced by a share of what they integrate, which keeps the cost in proportion to the samples fed.
+_LOOKS_PER_WINDOW = 100
+_LOOK_INTERVAL_MIN = 1 / 60
 
 
 def integrate(
     t_min: ArrayLike, y: ArrayLike, settings: IntegrationSettings | None = None, *, clip_level: float | None = None
 ) -> list[Peak]:
-    """The peaks of one trace, in order of retention time."""
-    from scipy.signal import find_peaks, peak_widths, savgol_filter
+    """The peaks of one trace, in order of retention time.
 
-    t, v = _checked(t_min, y)
-    settings = settings or IntegrationSettings()
-    if len(v) < 16 or np.ptp(v) == 0:
-        return []
-    d = np.diff(v)
-    noise = max(float(np.median(np.abs(d - np.median(d)))) * 1.05, 1e-5 * float(np.ptp(v)))
-    apexes, _ = find_peaks(v, prominence=settings.threshold or 12 * noise)
-    if not len(apexes):
-        return []
-    smooth = savgol_filter(v, max(int(peak_widths(v, apexes)[0].min() / 2) | 1, 5), 4)
-    _, _, lefts, rights = peak_widths(smooth, apexes := find_peaks(smooth, prominence=12 * noise)[0])
-    valleys = [0, *(a + int(np.argmin(smooth[a:b])) for a, b in zip(apexes, apexes[1:], strict=False)), len(v) - 1]
-    peaks: list[Peak] = []
-    for k, apex in enumerate(apexes):
-        lo = max(int(apex - 4 * (apex - lefts[k])), valleys[k])
-        hi = min(int(apex + 7 * (rights[k] - apex)) + 1, valleys[k + 1])
-        x, i = t[lo : hi + 1], apex - lo
-        net = smooth[lo : hi + 1] - np.linspace(smooth[lo], smooth[hi], len(x))
-        height, area = float(net[i]), float(np.trapezoid(net, x)) * 60
-        if not 0 < i < len(x) - 1 or height <= settings.min_height or area <= settings.min_area:
-            continue
-        slope = np.gradient(net, x)
-        rt = float(x[i] + (x[i + 1] - x[i]) * slope[i] / (slope[i - 1] - slope[i + 1] or math.inf) * 2)
-        levels = np.array([0.5, 0.1, 0.05]) * height
-        a = rt - np.interp(levels, np.maximum.accumulate(net[: i + 1]), x[: i + 1])
-        b = np.interp(levels, np.maximum.accumulate(net[i:][::-1]), x[i:][::-1]) - rt
-        up, down = np.argmax(slope), np.argmin(slope)
-        half = float(a[0] + b[0])
-        tangent = float(x[down] - net[down] / slope[down] - x[up] + net[up] / slope[up])
-        last = peaks[-1] if peaks else None
-        flags: list[Flag] = ["cut_off"] if hi == len(v) - 1 else []
-        if clip_level is not None and v[apex] >= clip_level:
-            flags.append("clipped")
-        peaks.append(
-            Peak(
-                rt, area, height, float(x[0]), float(x[-1]), float(smooth[lo]), float(smooth[hi]),
-                half, tangent, float((a[2] + b[2]) / (2 * a[2])), float(b[1] / a[1]),
-                5.54 * (rt / half) ** 2, 16 * (rt / tangent) ** 2,
-                1.18 * (rt - last.rt_min) / (half + (last.width_half_min or 0)) if last else None,
-                2 * (rt - last.rt_min) / (tangent + (last.width_tangent_min or 0)) if last else None,
-                height / (3 * noise), None, tuple(flags),
-            )
-        )  # fmt: skip
-    return peaks
+    `clip_level` is the value at which the detector or digitiser saturates, if that is known. Raises ValueError if
+    the lengths differ, a number is not finite, or the times do not rise.
+    """
+    table = _table(*checked(t_min, y), settings or _DEFAULTS, clip_level)
+    return _with_resolutions(table.peaks(), None) if table else []
 
 
 class Integrator:
-    """Integrates a trace as it arrives."""
+    """Integrates one trace as it arrives."""
 
     def __init__(self, settings: IntegrationSettings | None = None, *, clip_level: float | None = None) -> None:
-        self._settings, self._clip_level = settings, clip_level
-        self._t: list[float] = []
-        self._y: list[float] = []
-        self._looked = 0
+        self._settings, self._clip_level = settings or _DEFAULTS, clip_level
+        self._samples = np.empty((2, 1024))
+        self._count = 0
         self._settled_min = -math.inf
+        self._reported: Peak | None = None
+        self._window_start = 0
+        self._next_look = (_FIRST_LOOK, -math.inf)  # both a count and a time must be reached
 
     @property
     def settled_min(self) -> float:
-        """Every peak with its apex before this time has been reported by `feed`."""
+        """Every peak with its apex before this time has been reported by `feed`. It never goes back."""
         return self._settled_min
 
     def feed(self, t_min: ArrayLike, y: ArrayLike) -> list[Peak]:
-        """Take the next samples, and return the peaks that have newly closed."""
-        t, v = _checked(t_min, y)
-        self._t += t.tolist()
-        self._y += v.tolist()
-        if len(self._t) <= self._looked * 1.02 + 8:
+        """Take the next samples, and return the peaks that have newly closed.
+
+        Raises ValueError as `integrate` does, and then takes none of the samples.
+        """
+        times, values = checked(t_min, y)
+        if not len(times):
             return []
-        self._looked = len(self._t)
-        closed = []
-        for peak in self.finish():
-            if peak.rt_min > self._settled_min:
-                if peak.end_min + (peak.width_half_min or 0) >= self._t[-1]:
-                    break
-                closed.append(peak)
-                self._settled_min = peak.end_min
-        return closed
+        self._append(times, values)
+        count, time_min = self._next_look
+        return self._look() if self._count >= count and times[-1] >= time_min else []
 
     def finish(self) -> list[Peak]:
-        """The final table."""
-        return integrate(self._t, self._y, self._settings, clip_level=self._clip_level)
+        """The final table: what `integrate` gives for all that was fed."""
+        t_min, y = self._samples[:, : self._count]
+        return integrate(t_min, y, self._settings, clip_level=self._clip_level)
+
+    def _append(self, t_min: Floats, y: Floats) -> None:
+        start, stop = self._count, self._count + len(y)
+        if start and t_min[0] <= (last := self._samples[0, start - 1]):
+            raise ValueError(f"times must rise, but {t_min[0]:g} min follows {last:g} min at point {start + 1}")
+        if stop > self._samples.shape[1]:
+            self._samples = np.concatenate((self._samples[:, :start], np.empty((2, stop))), axis=1)
+        self._samples[0, start:stop], self._samples[1, start:stop] = t_min, y
+        self._count = stop
+
+    def _look(self) -> list[Peak]:
+        t_min, y = self._samples[:, self._window_start : self._count]
+        table = _table(t_min, y, self._settings, self._clip_level)
+        settled_min = max(table.settled_min() if table else float(t_min[-1]), self._settled_min)
+        closed = [p for p in table.peaks() if self._settled_min <= p.rt_min < settled_min] if table else []
+        closed = _with_resolutions(closed, self._reported)
+        self._settled_min, self._reported = settled_min, closed[-1] if closed else self._reported
+
+        width_min = (self._reported and self._reported.width_half_min) or 0.0
+        settled, context = t_min.searchsorted((settled_min, settled_min - _CONTEXT_WIDTHS * width_min)).tolist()
+        self._window_start += max(min(context, settled - _CONTEXT_POINTS), 0)
+        spacing = (self._count - self._window_start) // _LOOKS_PER_WINDOW
+        self._next_look = (self._count + max(spacing, 4), float(t_min[-1]) + _LOOK_INTERVAL_MIN)
+        return closed
+
+
+def _table(t_min: Floats, y: Floats, settings: IntegrationSettings, clip_level: float | None) -> Table | None:
+    return Table(t_min, y, settings, clip_level) if len(y) >= FEWEST_POINTS and y.min() < y.max() else None
+
+
+def _with_resolutions(peaks: list[Peak], preceding: Peak | None) -> list[Peak]:
+    resolved = []
+    for peak in peaks:
+        if preceding is None:
+            resolved.append(peak)
+        else:
+            apart = peak.rt_min - preceding.rt_min
+            half = _resolution(1.18 * apart, preceding.width_half_min, peak.width_half_min)
+            tangent = _resolution(2 * apart, preceding.width_tangent_min, peak.width_tangent_min)
+            resolved.append(replace(peak, resolution_half_height=half, resolution_tangent=tangent))
+        preceding = peak
+    return resolved
+
+
+def _resolution(apart: float, first_width: float | None, second_width: float | None) -> float | None:
+    return apart / (first_width + second_width) if first_width and second_width else None

@@ -26,6 +26,9 @@ class TimedEvent(Settings):
             raise ValueError("to_min must be later than from_min")
         return self
 
+    def covers(self, time_min: float) -> bool:
+        return (self.from_min is None or self.from_min <= time_min) and (self.to_min is None or time_min <= self.to_min)
+
 
 class IntegrationSettings(Settings):
     """What is left out is estimated from the trace."""
@@ -40,3 +43,7 @@ class IntegrationSettings(Settings):
     """Peaks of less height, in the signal's unit, are not reported."""
     events: tuple[TimedEvent, ...] = ()
     """Timed events."""
+
+    def during(self, kind: EventKind, time_min: float) -> bool:
+        """Whether an event of this kind is in force at that time."""
+        return any(event.kind == kind and event.covers(time_min) for event in self.events)
