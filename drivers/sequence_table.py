@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
@@ -128,10 +129,10 @@ def _rows(text: str) -> tuple[str, dict[int, _Cells]]:
     rows = {}
     for row in reader:
         line = heading_line + reader.line_num
-        cells = {name: row[index].strip() for name, index in columns.items() if index < len(row) and row[index].strip()}
+        cells = {name: cell for name, at in columns.items() if at < len(row) and (cell := _tidy(row[at], name))}
         if not cells.keys() - {"row"} or [_key(cell) for cell in row] == keys or _is_remark(row):
             continue
-        if any("\n" in cell for cell in cells.values()):
+        if any("\n" in cell and separator in cell for cell in row[: max(columns.values()) + 1]):
             raise ValueError(f"line {line}: a cell runs over several lines; is a quotation mark not closed?")
         if any(cell.strip() for cell in row[len(heading) :]):
             raise ValueError(
@@ -142,7 +143,14 @@ def _rows(text: str) -> tuple[str, dict[int, _Cells]]:
 
 
 def _is_remark(row: list[str]) -> bool:
-    return row[0].startswith("# ")
+    """A comment, or a row of units."""
+    return row[0].startswith("# ") or all(re.fullmatch(r"-*|\[.*\]|\(.*\)", cell.strip()) for cell in row)
+
+
+def _tidy(cell: str, column: str) -> str:
+    if column in ("count", "amount", "row"):
+        cell = unicodedata.normalize("NFKC", cell)  # an East Asian keyboard types wide digits
+    return re.sub(r"\s*[\0\n]\s*", " ", cell).strip()
 
 
 def _key(heading: str) -> str:
@@ -202,7 +210,7 @@ def _decimal_mark(amounts: list[str], separator: str) -> str | None:
 
 def _amount(text: str, decimal: str | None) -> float | None:
     """None for an empty cell, and for the zero that data systems write in place of one."""
-    if text.casefold() in ("", "-", "n/a", "n.a.", "na"):
+    if text.casefold() in ("", "-", "n/a", "n.a.", "na", "nan"):
         return None
     if decimal is None and _could_be_thousands(text):
         raise ValueError(f'the amount "{text}" can be read in two ways; write it with a decimal point and no commas')

@@ -37,6 +37,8 @@ class CommandControl(PerCommandControl[Arguments]):
         return Receipt(acknowledged=False, detail=f"ran {how[0]}" + (f": {printed}" if printed else ""))
 
     def identify(self) -> str:
+        if not os.access(self.folder, os.X_OK):
+            raise ControlError(f"the folder {self.folder} cannot be entered")
         programs = sorted({arguments[0] for arguments in self.ways().values()})
         for program in programs:
             if not shutil.which(self.folder.absolute() / program if os.sep in program else program):

@@ -27,6 +27,7 @@ class Session:
         self._resource = resource
         self._lock = threading.RLock()
         self._failure: str | None = None
+        self._identity: str | None = None
 
     def write(self, command: str) -> None:
         with self._exchange(command):
@@ -53,11 +54,17 @@ class Session:
             return (first.decode(WIRE_ENCODING) + self._resource.read()).strip()
 
     def identify(self) -> str:
-        """Also the proof of a connection: a refused one opens without complaint."""
-        identity = self.query("*IDN?")
-        if identity.count(",") < 3 or not identity[0].isalpha() or not identity.isprintable():
-            raise LinkError(f"{self.name} answered *IDN? with {quoted(identity)}")
-        return identity
+        """Also the proof of a connection, since a refused one opens without complaint.
+
+        It is asked once only: a second user's question could come between the first's query and its answer.
+        """
+        with self._lock:
+            if self._identity is None or self._failure:
+                identity = self.query("*IDN?")
+                if identity.count(",") < 3 or not identity[0].isalpha() or not identity.isprintable():
+                    raise LinkError(f"{self.name} answered *IDN? with {quoted(identity)}")
+                self._identity = identity
+            return self._identity
 
     def raise_queued_errors(self) -> None:
         errors: list[str] = []

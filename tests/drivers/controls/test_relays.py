@@ -1,0 +1,169 @@
+"""The serial, Modbus and VISA controls: their bytes, their pulses and their faults."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from pydantic import ValidationError
+
+from drivers.controls import ControlError
+from tests.drivers.controls.ordering import control_from, send
+from tests.drivers.sources.listening import Listening
+from tests.emulators.lines import Lines
+from tests.emulators.relays import KmTronic, Lcus, ModbusRelay, Numato
+from tests.emulators.scpi import Switch, Truevolt
+from tests.waiting import wait_for
+
+PULSES = {
+    Lcus: {"send": "A0 01 01 A2", "release": "A0 01 00 A1"},
+    KmTronic: {"send": "FF 01 01", "read_back": "FF 01 03", "expect": "FF ?? 01", "release": "FF 01 00"},
+    ModbusRelay: {"coil": 0},
+    Switch: {"send": "OUTP ON", "release": "OUTP OFF"},
+}
+PULSED = [(0, True), (0, False)]
+
+
+def pulsing(board, pulse_s=0.05, **more):
+    return board.settings() | {"stop": PULSES[type(board)] | {"pulse_s": pulse_s}} | more
+
+
+def test_text_is_sent_exactly_as_written():
+    with Lines() as device:
+        send({"kind": "serial", "port": device.wire.port, "stop": "STOP\r\n"})
+        assert wait_for(lambda: device.heard) == b"STOP\r\n"
+
+
+def test_modbus_frames_are_those_of_the_standard():
+    with ModbusRelay() as board:
+        send(pulsing(board))
+    assert board.heard.hex(" ").upper() == "01 05 00 00 FF 00 8C 3A 01 05 00 00 00 00 CD CA"
+
+
+@pytest.mark.parametrize("kind", PULSES)
+def test_a_pulse_closes_and_opens(kind):
+    with kind() as board:
+        assert "released" in send(pulsing(board)).detail
+        wait_for(lambda: board.changes == PULSED, "the pulse")
+
+
+@pytest.mark.parametrize("kind", [KmTronic, ModbusRelay])
+def test_a_pulse_is_released_though_its_answer_was_lost(kind):
+    with kind() as board:
+        board.is_mute = True
+        with pytest.raises(ControlError, match="did not answer"):
+            send(pulsing(board, timeout_s=0.05))
+        wait_for(lambda: board.changes[:2] == PULSED, "the release")
+
+
+@pytest.mark.parametrize("kind", [Lcus, ModbusRelay])
+def test_a_pulse_is_released_after_the_cable_was_out(kind):
+    with kind() as board, ThreadPoolExecutor() as threads:
+        sending = threads.submit(send, pulsing(board, pulse_s=1))
+        wait_for(lambda: board.coils[0], "the relay to close")
+        with board.lock:
+            board.unplug()
+            board.plug_in()
+        sending.exception()
+        wait_for(lambda: board.changes[:2] == PULSED, "the release")
+
+
+def test_a_relay_that_cannot_be_released_is_reported():
+    with Lcus() as board, ThreadPoolExecutor() as threads:
+        sending = threads.submit(send, pulsing(board, pulse_s=2))
+        wait_for(lambda: board.coils[0], "the relay to close")
+        board.unplug()
+        assert "may still be closed" in str(sending.exception())
+
+
+def test_two_instruments_share_a_board_without_waiting_for_each_others_pulse():
+    with ModbusRelay() as board, ThreadPoolExecutor() as threads:
+        threads.submit(send, pulsing(board, pulse_s=2))
+        wait_for(lambda: board.coils[0], "the first relay to close")
+        assert send(board.settings() | {"stop": {"coil": 1}}).acknowledged
+        assert board.coils == [True, True]
+
+
+@pytest.mark.parametrize("kind", [KmTronic, Numato])
+def test_a_relay_that_reads_back_open_has_failed(kind):
+    with kind() as board:
+        board.is_stuck = True
+        with pytest.raises(ControlError, match="but it answered"):
+            send(board.settings() | {"timeout_s": 1})
+
+
+@pytest.mark.parametrize(
+    ("settings", "is_noisy", "message"),
+    [({"address": 2}, False, "did not answer"), ({"stop": {"coil": 9}}, False, "refused"), ({}, True, "damaged")],
+)
+def test_modbus_errors_are_told_apart(settings, is_noisy, message):
+    with ModbusRelay() as board:
+        board.damages_answers = is_noisy
+        with pytest.raises(ControlError, match=message):
+            send(board.settings() | settings)
+
+
+def test_a_visa_command_that_the_device_refuses_has_failed():
+    with Switch() as switch:
+        settings = switch.settings()
+        settings["stop"]["send"] = "ROUT:CLOS (@1)"
+        with pytest.raises(ControlError, match="-113"):
+            send(settings)
+
+
+def test_a_late_visa_answer_does_not_confirm_the_next_command():
+    with Switch() as switch:
+        switch.delay_next_answer_s = 0.6
+        with pytest.raises(ControlError, match="did not answer"):
+            send(switch.settings() | {"timeout_s": 0.2})
+        settings = switch.settings()
+        settings["stop"]["send"] = "NONSENSE"
+        with pytest.raises(ControlError, match="-113"):
+            send(settings)
+
+
+def test_a_command_without_an_answer_still_fails_on_a_refused_port():
+    with Switch() as switch:
+        switch.unplug()
+        with pytest.raises(ControlError, match="refused"):
+            send(switch.settings() | {"stop": "OUTP ON"})
+
+
+def test_a_stop_on_the_sources_own_port_costs_it_no_reading(tmp_path):
+    class Obedient(Lines):
+        def take(self, received):
+            self.send(b"OK\n" * received.count(b"STOP\n"))
+            return b""
+
+    with Obedient() as device, Listening(device.settings() | {"ignore": "^OK"}, tmp_path) as listening:
+        device.start()
+        for first in range(0, 1000, 100):
+            device.play(range(first, first + 100))
+            stop = {"send": "STOP\n", "expect": "OK"}
+            assert send({"kind": "serial", "port": device.wire.port, "stop": stop}).acknowledged
+        device.end()
+        assert list(listening.run(1).signals[0].y) == list(range(1000))
+
+
+def test_a_command_to_the_sources_own_visa_resource_uses_its_connection(tmp_path):
+    with Truevolt() as meter, Listening(meter.settings() | {"run_time_min": 1}, tmp_path) as listening:
+        meter.start()
+        for _ in range(6):
+            meter.play([0.5] * 100)
+            stop = {"send": "*CLS", "read_back": "SYST:ERR?", "expect": "+0,"}
+            assert send({"kind": "visa", "resource": meter.wire.resource, "stop": stop}).acknowledged
+            assert len(meter.wire.peers) == 1
+        assert list(listening.run(1).signals[0].y) == [0.5] * 600
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({}, "at least one"),
+        ({"stop": ""}, "at least 1"),
+        ({"hex": True, "stop": "A0 1"}, "hexadecimal"),
+        ({"stop": {"send": "x", "pulse_s": 1}}, "needs release"),
+        ({"stop": {"send": "x", "read_back": "y"}}, "needs expect"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused(settings, message):
+    with pytest.raises(ValidationError, match=message):
+        control_from({"kind": "serial", "port": "/dev/ttyUSB0"} | settings)

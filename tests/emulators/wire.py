@@ -1,0 +1,182 @@
+"""The cable, and the thread that serves a device on it."""
+
+import contextlib
+import os
+import select
+import socket
+import tempfile
+import threading
+import time
+import tty
+from pathlib import Path
+
+
+class Terminal:
+    """A pseudo-terminal under a name that outlasts unplugging, as one in /dev/serial/by-id does."""
+
+    def __init__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        self._link = Path(self._folder.name, "tty")
+        self.port = str(self._link)
+        self.resource = f"ASRL{self.port}::INSTR"
+        self.peers = []
+        self.listeners = []
+
+    def plug_in(self):
+        master, self._slave = os.openpty()  # we keep the slave open too, or the master fails between two clients
+        tty.setraw(self._slave)
+        os.set_blocking(master, False)
+        self._link.symlink_to(os.ttyname(self._slave))
+        self.peers = [master]
+
+    def unplug(self):
+        if self.peers:
+            self._link.unlink()
+            os.close(self.peers.pop())
+            os.close(self._slave)
+
+    def close(self):
+        self.unplug()
+        self._folder.cleanup()
+
+
+class Socket:
+    """A loopback port. While it is unplugged it stays ours, and refuses connections."""
+
+    def __init__(self):
+        self._socket = self._bound(0)
+        self.number = self._socket.getsockname()[1]
+        self.port = f"socket://127.0.0.1:{self.number}"
+        self.resource = f"TCPIP::127.0.0.1::{self.number}::SOCKET"
+        self.peers = []
+        self.listeners = []
+
+    def plug_in(self):
+        self._socket.listen()
+        self.listeners = [self._socket.fileno()]
+
+    def accept(self):
+        connection, _ = self._socket.accept()
+        connection.setblocking(False)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.peers.append(connection.detach())
+
+    def unplug(self):
+        self.close()
+        self._socket = self._bound(self.number)
+
+    def close(self):
+        self.listeners = []
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)  # at once, though another thread is selecting on it
+        self._socket.close()
+        while self.peers:
+            os.close(self.peers.pop())
+
+    @staticmethod
+    def _bound(number):
+        bound = socket.socket()
+        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        bound.bind(("127.0.0.1", number))
+        return bound
+
+
+class Device:
+    """Subclasses give `take(received)`, which returns what it has not used, and may give `tick()`."""
+
+    tick_s = 0.01
+
+    def __init__(self, wire=None):
+        self.wire = wire or Terminal()
+        self.lock = threading.RLock()
+        self.heard = b""
+        self.is_mute = False
+        self.delay_next_answer_s = 0
+        self._unused = {}
+        self._outbox = bytearray()
+        self._asker = None
+        self._held_until_s = 0
+        self._is_closing = False
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+
+    def __enter__(self):
+        self.wire.plug_in()
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._is_closing = True
+        self._thread.join()
+        self.wire.close()
+
+    def unplug(self):
+        with self.lock:
+            self.wire.unplug()
+            self._outbox.clear()
+            self._unused.clear()
+            self.lose_power()
+
+    def plug_in(self):
+        with self.lock:
+            self.wire.plug_in()
+
+    def send(self, data):
+        with self.lock:
+            if self.is_mute:
+                return
+            if self.delay_next_answer_s:
+                self._held_until_s, self.delay_next_answer_s = time.monotonic() + self.delay_next_answer_s, 0
+            self._outbox += data
+            self._flush()
+
+    def take(self, received):
+        return b""
+
+    def tick(self):
+        pass
+
+    def lose_power(self):
+        pass
+
+    def _flush(self):
+        if self._outbox and self.wire.peers and time.monotonic() >= self._held_until_s:
+            peer = self._asker if self._asker in self.wire.peers else self.wire.peers[-1]
+            with contextlib.suppress(OSError):
+                del self._outbox[: os.write(peer, self._outbox[:65_536])]
+
+    def _serve(self):
+        while not self._is_closing:
+            with contextlib.suppress(OSError):  # unplugged while we waited
+                select.select(self.wire.peers + self.wire.listeners, [], [], 0.001 if self._outbox else self.tick_s)
+            with self.lock:
+                for ready in select.select(self.wire.peers + self.wire.listeners, [], [], 0)[0]:
+                    if ready in self.wire.listeners:
+                        self.wire.accept()
+                    else:
+                        self._receive(ready)
+                self.tick()
+                self._flush()
+
+    def _receive(self, peer):
+        try:
+            received = os.read(peer, 65_536)
+        except ConnectionError:
+            received = b""
+        if received:
+            self._asker = peer
+            self.heard += received
+            self._unused[peer] = self.take(self._unused.get(peer, b"") + received)
+        else:
+            self.wire.peers.remove(peer)
+            self._unused.pop(peer, None)
+            self._outbox.clear()
+            os.close(peer)
+
+
+class Digitiser(Device):
+    """Plays readings as fast as the host takes them. Subclasses give `start`, `play`, `end` and `garble`."""
+
+    def inject(self, readings, sample=""):
+        self.start(sample)
+        self.play(readings)
+        self.end()
