@@ -1,6 +1,5 @@
 """What every source and format hands over: an injection and its signals."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Role = Literal["standard", "blank", "check", "resolution", "sample"]
+Role = Literal["standard", "blank", "check", "resolution", "sensitivity", "sample"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,8 +83,3 @@ def with_zone(moment: datetime) -> datetime:
         return moment.astimezone()
     except (OverflowError, OSError, ValueError):  # some data systems write the year 1 or 1900
         return moment.replace(tzinfo=moment.tzinfo or UTC)
-
-
-def natural_key(name: str) -> list[str | int]:
-    """Sorts "std2" before "std10"."""
-    return [int(part) if n % 2 else part.casefold() for n, part in enumerate(re.split(r"(\d+)", name))]

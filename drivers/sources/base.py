@@ -54,8 +54,10 @@ class Context:
     new_sequence: threading.Event = field(default_factory=threading.Event)  # by command; the source clears it
     read_options: ReadOptions = field(default_factory=ReadOptions)
     files_read: Callable[[], dict[str, str]] = dict  # the `Arrival.files` of all that is stored
-    # Whether more may yet come, such as a channel that the method needs; given whether the file proves itself whole.
-    may_be_partial: Callable[[Injection, bool], bool] = lambda injection, proven: False
+    # Asked of an export and its subfolder. May more of it come, such as a channel that the method needs?
+    may_be_partial: Callable[[Injection, str, bool], bool] = lambda injection, folder, proven: False
+    # May it have overtaken a file that belongs before it?
+    may_be_early: Callable[[Injection, str], bool] = lambda injection, folder: False
 
 
 class Source(Settings):

@@ -9,7 +9,8 @@ from pathlib import Path
 import structlog
 
 from drivers.formats import Export, ExportError, NotAnExportError, merge_channels
-from drivers.injection import Injection, in_acquisition_order, natural_key
+from drivers.formats.paths import natural_key
+from drivers.injection import Injection, in_acquisition_order
 from drivers.sources.base import Context, Sink, Timing
 from drivers.sources.folder import listing
 from drivers.sources.folder.candidate import Candidate, arrival_of
@@ -86,9 +87,7 @@ class Intake:
             if sum(c.still_for_s() < 2 * self._settle_s + 1 for c in read) >= _BATCH:
                 break
         stillest_s = min((c.still_for_s() for c in read), default=0.0)
-        whole = self._whole([c for c in read if self._has_settled(c, stillest_s)])
-        self._deliver(whole)
-        return bool(whole)
+        return self._deliver(self._whole([c for c in read if self._has_settled(c, stillest_s)]))
 
     def _refresh(self, candidate: Candidate) -> bool:
         if candidate.stamp is None and (stamp := listing.stamp(candidate.path)) == self._settled.get(candidate.name):
@@ -112,7 +111,9 @@ class Intake:
             candidate
             for injection, sources in deliveries
             if min(c.still_for_s() for c in sources) < self._unreadable_after_s
-            and self._context.may_be_partial(injection, all(map(_is_proven, sources)))
+            and self._context.may_be_partial(
+                injection, listing.subfolder(sources[0].name), all(map(_is_proven, sources))
+            )
             for candidate in sources
         }
         return [(injection, sources) for injection, sources in deliveries if waiting.isdisjoint(sources)]
@@ -147,19 +148,27 @@ class Intake:
             self._history.pop(name, None)
         return True
 
-    def _deliver(self, deliveries: list[Delivery]) -> None:
+    def _deliver(self, deliveries: list[Delivery]) -> bool:
+        """Whether any was handed over."""
         sources_of = dict(deliveries)
         ordered = in_acquisition_order(sources_of)
         last_of = {candidate: injection for injection in ordered for candidate in sources_of[injection]}
-        for injection in ordered:
-            if self._context.closing.is_set():
-                return
+        for done, injection in enumerate(ordered):
             sources = sources_of[injection]
+            if self._context.closing.is_set() or self._may_be_overtaking(injection, sources[0]):
+                return done > 0
             last = last_of[sources[0]] is injection
             self._sink.finished(injection, arrival_of(sources, last=last))
             for candidate in sources if last else ():
                 self._export_suffixes.add(candidate.path.suffix.lower())
                 self._settle(candidate)
+        return bool(ordered)
+
+    def _may_be_overtaking(self, injection: Injection, source: Candidate) -> bool:
+        """A file that seems to have come before its turn waits a little for those acquired before it."""
+        alone = isinstance(source.outcome, Export) and len(source.outcome.injections) == 1
+        fresh = source.timing == "live" and source.still_for_s() < 2 * self._settle_s + 1
+        return alone and fresh and self._context.may_be_early(injection, listing.subfolder(source.name))
 
     def _settle(self, candidate: Candidate) -> None:
         with self._lock:

@@ -1,0 +1,55 @@
+"""Charts, forecasts and hints for one judged injection."""
+
+from dataclasses import dataclass, field
+
+from monitor.charts.chart import ChartState, Point, plot
+from monitor.foresight.forecast import POINTS_KEPT, Forecast, Series, forecast
+from monitor.method import Method
+from monitor.parameters import PARAMETERS, figure
+from monitor.suitability.checks import Check, values_of
+from monitor.suitability.reading import Reading
+
+
+@dataclass
+class Outlook:
+    points: list[Point] = field(default_factory=list)
+    forecasts: list[Forecast] = field(default_factory=list)
+    failures: list[Check] = field(default_factory=list)  # signals of charts that are set to fail
+    warnings: dict[str, str] = field(default_factory=dict)  # by subject, so that one is announced once
+
+
+def plot_charts(method: Method, charts: dict[str, ChartState], reading: Reading, *, in_control: bool) -> Outlook:
+    outlook = Outlook()
+    for chart in method.charts:
+        value = reading.value(chart.component, chart.parameter)
+        if chart.role != reading.role or value is None:
+            continue
+        point = plot(chart, charts.setdefault(chart.key, ChartState()), value, in_control=in_control)
+        if point is None:
+            continue
+        outlook.points.append(point)
+        if point.signals:
+            subject = f"{chart.component} {PARAMETERS[chart.parameter].label}"
+            text = f"{subject} {figure(point.value)} signals on its {chart.kind} chart: {'; '.join(point.signals)}"
+            outlook.warnings[chart.key] = text
+            if point.fails:
+                bounds = (point.lower, point.upper)
+                failure = Check(chart.component, chart.parameter, "each", value, *bounds, "FAILED", text, reading.path)
+                outlook.failures.append(failure)
+    return outlook
+
+
+def add_forecasts(
+    outlook: Outlook, method: Method, trends: dict[str, Series], number: int, reading: Reading, the_set: list[Reading]
+) -> None:
+    """`number` is the injection's place in its sequence."""
+    for rule in method.rules:
+        value = reading.value(rule.component.name, rule.parameter)
+        if not method.forecast or rule.role != reading.role or rule.role == "sample" or value is None:
+            continue
+        subject = f"{rule.component.name}/{rule.parameter}/{rule.role}"
+        earlier = [point for point in trends.get(subject, []) if point[0] != number]
+        series = trends[subject] = [*earlier, (number, value)][-POINTS_KEPT:]
+        if found := forecast(rule, series, values_of(rule, the_set) if len(the_set) >= method.set_size else []):
+            outlook.forecasts.append(found)
+            outlook.warnings[subject] = found.text

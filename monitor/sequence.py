@@ -1,0 +1,144 @@
+"""A sequence's standing verdict: its replicate set, brackets, failure and samples in doubt. Pure."""
+
+from dataclasses import dataclass, field
+
+from drivers.injection import Role
+from monitor.method import Method
+from monitor.suitability.calibration import calibrated, needs_full_set
+from monitor.suitability.checks import Check, check_drift, check_injection, check_set, not_run, reasons, roll_up
+from monitor.suitability.evaluation import NO_LIMITS
+from monitor.suitability.reading import Reading
+
+_SOLUTIONS: tuple[Role, ...] = ("resolution", "sensitivity")  # with limits, these belong to a full set
+_BRACKETS_POOLED = 100
+_NAMES_KEPT = 1000
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """An injection's own checks, before they change anything."""
+
+    reading: Reading  # calibrated
+    checks: list[Check]
+    stage: str  # such as "replicate 3 of 6" or "bracket"
+    set_so_far: list[Reading]  # the set that a standard would join
+
+
+@dataclass
+class Standing:
+    the_set: list[Reading] = field(default_factory=list)
+    spoilt: list[Reading] = field(default_factory=list)  # NOT RUN replicates: they do not count, but can still fail
+    brackets: list[Reading] = field(default_factory=list)
+    solutions_passed: list[Role] = field(default_factory=list)
+    anything_checked: bool = False
+    failure: str | None = None
+    lapse: str | None = None  # why the last standard could not be judged
+    acknowledged: bool = False  # an operator let the sequence go on without a fresh set
+    samples_since_standard: int = 0
+    samples_in_doubt: list[str] = field(default_factory=list)
+
+    def awaited(self, method: Method) -> str | None:
+        """What is still to come before suitability is shown."""
+        if len(self.the_set) < method.set_size:
+            return f"{len(self.the_set)} of {method.set_size} replicates"
+        for role in _SOLUTIONS:
+            if role not in self.solutions_passed and any(rule.role == role for rule in method.rules):
+                return f"the {role} solution is still to pass"
+        return None
+
+    def pool(self) -> list[Reading]:
+        """The standards that the next one's %RSD is taken with."""
+        return [*self.the_set, *self.spoilt, *self.brackets]
+
+    def is_premature(self, method: Method, role: Role) -> bool:
+        return role in ("sample", "check") and not (self.failure or self.acknowledged) and bool(self.awaited(method))
+
+    def assess(self, method: Method, reading: Reading) -> Assessment:
+        complete = len(self.the_set) >= method.set_size
+        if reading.role == "standard":
+            return self._assess_bracket(method, reading) if complete else self._assess_replicate(method, reading)
+        reading = calibrated(method, reading, self.the_set)
+        checks = check_injection(method, reading, set_complete=complete)
+        most = method.brackets.max_samples_between
+        if self.is_premature(method, reading.role):
+            checks.append(not_run(f"a {reading.role} came before suitability was shown: {self.awaited(method)}"))
+        elif reading.role == "sample" and most and self.samples_since_standard >= most:
+            count = self.samples_since_standard + 1
+            checks.append(not_run(f"{count} samples since the last standard, and the method allows {most}"))
+        return Assessment(reading, checks, reading.role, self.the_set)
+
+    def _assess_bracket(self, method: Method, reading: Reading) -> Assessment:
+        *others, reading = (calibrated(method, r, self.the_set) for r in (*self.pool(), reading))
+        checks = check_injection(method, reading, set_complete=True)
+        if not reading.fault:
+            checks += check_set(method, [*others, reading]) + check_drift(method, reading, others[: method.set_size])
+        return Assessment(reading, checks, "bracket" if method.set_size > 1 else "standard", self.the_set)
+
+    def _assess_replicate(self, method: Method, reading: Reading) -> Assessment:
+        earlier = self.the_set
+        while True:
+            pool = [calibrated(method, r, [*earlier, reading]) for r in (*self.spoilt, *earlier, reading)]
+            of_the_set = check_set(method, pool)
+            # After a failure nobody tells us where the repair came, so the fresh set sheds replicates from before it.
+            if not (self.failure and earlier and roll_up(of_the_set) == "FAILED"):
+                break
+            earlier = earlier[1:]
+        complete = len(earlier) + 1 >= method.set_size
+        checks = check_injection(method, pool[-1], set_complete=complete)
+        late = {(r.component.name, r.parameter) for r in method.rules if needs_full_set(r.component, r.parameter)}
+        for member in pool[len(self.spoilt) : -1] if complete and late else ():
+            checks += [
+                c for c in check_injection(method, member, set_complete=True) if (c.component, c.parameter) in late
+            ]
+        stage = f"replicate {len(earlier) + 1} of {method.set_size}" if method.set_size > 1 else "standard"
+        return Assessment(pool[-1], checks + of_the_set, stage, earlier)
+
+    def accept(self, method: Method, assessment: Assessment) -> None:
+        reading, checks = assessment.reading, assessment.checks
+        severity = max((check.severity for check in checks), default=0)
+        self.anything_checked |= any(check.result == "PASSED" for check in checks)
+        if reading.role in self.solutions_passed:
+            self.solutions_passed.remove(reading.role)
+        if reading.role == "sample":
+            self.samples_since_standard += 1
+            self.samples_in_doubt = [*self.samples_in_doubt, reading.sample][-_NAMES_KEPT:]
+        if roll_up(checks) == "FAILED":
+            self.fail(reasons(checks))
+        elif reading.role == "standard":
+            self._accept_standard(method, assessment, judged=severity < 2)
+        elif reading.role in _SOLUTIONS and severity == 0:
+            self.solutions_passed.append(reading.role)
+        if severity < 2 and reading.role in ("standard", *_SOLUTIONS) and not (self.awaited(method) or self.lapse):
+            self.failure, self.acknowledged, self.samples_in_doubt = None, False, []
+
+    def _accept_standard(self, method: Method, assessment: Assessment, *, judged: bool) -> None:
+        reading, was_complete = assessment.reading, len(self.the_set) >= method.set_size
+        self.lapse = None if judged else reasons(assessment.checks)
+        if not judged:
+            self.spoilt = [] if was_complete or self.failure else [*self.spoilt, reading][-method.set_size :]
+            return
+        self.samples_since_standard = 0
+        if not was_complete:
+            self.the_set = [*assessment.set_so_far, reading]
+            self.spoilt = self.spoilt if len(self.the_set) < method.set_size else []
+        elif method.brackets.pool == "all":
+            self.brackets = [*self.brackets, reading][-_BRACKETS_POOLED:]
+
+    def fail(self, reason: str) -> None:
+        self.failure, self.lapse, self.acknowledged = reason, None, False
+        self.the_set, self.spoilt, self.brackets = [], [], []
+
+    def acknowledge(self) -> None:
+        self.failure, self.lapse, self.acknowledged = None, None, True
+
+    def carried(self, method: Method) -> Check:
+        """The standing verdict, as a check that every injection carries beside its own."""
+        if self.failure:
+            return Check(None, None, "each", None, None, None, "FAILED", f"the failure stands: {self.failure}")
+        if self.lapse:
+            return not_run(self.lapse)
+        if awaited := self.awaited(method):
+            return not_run(f"acknowledged; {awaited} of a fresh set" if self.acknowledged else awaited, pending=True)
+        if not self.anything_checked:
+            return not_run(NO_LIMITS, pending=bool(method.rules))
+        return Check(None, None, "each", None, None, None, "PASSED", "all limits are met")

@@ -1,0 +1,1 @@
+"""System suitability. Pure: injections and a method in, readings and checks out."""

@@ -1,0 +1,61 @@
+"""The parameters that depend on the standards: amount, recovery and carry-over."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import StatisticsError, linear_regression
+
+from monitor.method import Component, Method
+from monitor.parameters import Parameter
+from monitor.statistics import mean
+from monitor.suitability.reading import Finding, Reading
+
+
+def needs_full_set(component: Component, parameter: Parameter) -> bool:
+    return parameter in ("amount", "recovery") and component.response_factor is None
+
+
+def calibrated(method: Method, reading: Reading, standards: Sequence[Reading]) -> Reading:
+    """A copy of the reading with those parameters filled in."""
+    findings = {c.name: _calibrated(c, reading, standards) for c in method.used if c.name in reading.findings}
+    return replace(reading, findings=findings)
+
+
+def _nominal(component: Component, reading: Reading) -> float:
+    own = component.check_amount if reading.role == "check" else None
+    return (own or component.amount or 1) * (reading.amount or 1)
+
+
+def _calibrated(component: Component, reading: Reading, standards: Sequence[Reading]) -> Finding:
+    finding = reading.findings[component.name]
+    values, unmeasured = dict(finding.values), dict(finding.unmeasured)
+    if finding.absent and reading.role == "blank":
+        values |= {"area": 0.0, "height": 0.0, "response": 0.0, "amount": 0.0}
+    # Of the plain response: a blank holds no internal standard.
+    sizes = [size for s in standards if (size := s.value(component.name, component.response))]
+    if reading.role == "blank" and sizes and component.response in values:
+        values["carry_over"] = 100 * values[component.response] / mean(sizes)
+    if "response" in finding.values:
+        amount = _amount(component, values["response"], standards)
+        if amount is None:
+            levels = " at two levels or more" if component.calibration == "line" else ""
+            unmeasured["amount"] = unmeasured["recovery"] = f"there are no standards{levels} to calibrate with"
+        else:
+            values["amount"] = amount
+            if reading.role in ("check", "standard"):
+                values["recovery"] = 100 * amount / _nominal(component, reading)
+    return replace(finding, values=values, unmeasured=unmeasured)
+
+
+def _amount(component: Component, response: float, standards: Sequence[Reading]) -> float | None:
+    if component.response_factor:
+        return response / component.response_factor
+    points = [(_nominal(component, s), r) for s in standards if (r := s.value(component.name, "response"))]
+    if not points:
+        return None
+    if component.calibration == "one_level":
+        return response / mean([r / amount for amount, r in points])
+    try:
+        slope, intercept = linear_regression([amount for amount, _ in points], [r for _, r in points])
+    except StatisticsError:
+        return None
+    return (response - intercept) / slope if slope else None

@@ -1,0 +1,194 @@
+"""Holding values against limits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from monitor.method import Method, Rule
+from monitor.parameters import PARAMETERS, Parameter, figure, with_unit
+from monitor.statistics import as_decimal, lowest_reachable_rsd_pct, mean, rounded_like, rsd_pct
+from monitor.suitability.calibration import needs_full_set
+from monitor.suitability.reading import SIZES, Reading
+
+Result = Literal["PASSED", "NOT RUN", "FAILED"]
+Statistic = Literal["each", "mean", "rsd", "drift"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One value against one limit. Without a component or parameter, it is about the injection or set as a whole."""
+
+    component: str | None
+    parameter: Parameter | None
+    statistic: Statistic
+    value: float | None
+    min: float | None
+    max: float | None
+    result: Result
+    reason: str
+    path: str | None = None
+    pending: bool = False  # NOT RUN only because more injections are to come
+
+    @property
+    def severity(self) -> int:
+        return {"PASSED": 0, "NOT RUN": 1 if self.pending else 2, "FAILED": 3}[self.result]
+
+
+def not_run(reason: str, *, pending: bool = False, path: str | None = None, component: str | None = None) -> Check:
+    return Check(component, None, "each" if path else "mean", None, None, None, "NOT RUN", reason, path, pending)
+
+
+def roll_up(checks: Iterable[Check]) -> Result:
+    """FAILED outranks NOT RUN, which outranks PASSED. No check at all is no pass."""
+    worst = max(checks, key=lambda check: check.severity, default=None)
+    return worst.result if worst else "NOT RUN"
+
+
+def reasons(checks: Sequence[Check], most: int = 3) -> str:
+    """Why the result is what it is, from the worst of the checks."""
+    severity = max((check.severity for check in checks), default=0)
+    found = list(dict.fromkeys(check.reason for check in checks if check.severity == severity))
+    return "; ".join(found[:most]) + (f"; and {len(found) - most} more" if len(found) > most else "")
+
+
+def breach(method: Method, value: float, low: Decimal | None, high: Decimal | None) -> Literal["below", "above", None]:
+    def compared(limit: Decimal) -> Decimal:
+        return rounded_like(value, limit) if method.rounding == "pharmacopoeial" else as_decimal(value)
+
+    if low is not None and compared(low) < low:
+        return "below"
+    return "above" if high is not None and compared(high) > high else None
+
+
+def check_injection(method: Method, reading: Reading, *, set_complete: bool) -> list[Check]:
+    """All that can be said of one calibrated reading alone."""
+    if reading.fault:
+        return [not_run(reading.fault, path=reading.path)]
+    rules = [rule for rule in method.rules if rule.role == reading.role]
+    checks = [check for rule in rules if (check := _check_value(method, rule, reading, set_complete))]
+    for component in method.used if reading.role == "standard" else ():
+        roles = {rule.role for rule in method.rules if rule.component is component}
+        expected = "standard" not in roles and roles.isdisjoint({"resolution", "sensitivity", "sample"})
+        if expected and (missing := reading.findings[component.name].missing):
+            checks.append(not_run(f"{component.name}: {missing}", path=reading.path, component=component.name))
+    return checks
+
+
+def check_set(method: Method, standards: Sequence[Reading]) -> list[Check]:
+    """Means and %RSDs. A missing value is left out of them, and the set is then short of one."""
+    checks = []
+    for rule in (rule for rule in method.rules if rule.role == "standard"):
+        values = values_of(rule, standards)
+        if rule.basis == "mean" and (rule.min is not None or rule.max is not None):
+            checks.append(_check_mean(method, rule, values))
+        if rule.max_rsd:
+            checks.append(check_rsd(method, rule, values))
+    return checks
+
+
+def check_drift(method: Method, bracket: Reading, standards: Sequence[Reading]) -> list[Check]:
+    checks = []
+    for rule in method.rules:
+        values, value = values_of(rule, standards), bracket.value(rule.component.name, rule.parameter)
+        if rule.max_drift and value is not None and values and mean(values):
+            drift_pct = 100 * (value / mean(values) - 1)
+            checks.append(_compare(method, rule, "drift", drift_pct, -rule.max_drift, rule.max_drift, bracket.path))
+    return checks
+
+
+def values_of(rule: Rule, readings: Iterable[Reading]) -> list[float]:
+    return [v for reading in readings if (v := reading.value(rule.component.name, rule.parameter)) is not None]
+
+
+def check_rsd(method: Method, rule: Rule, values: Sequence[float]) -> Check:
+    value, size = rsd_pct(values), method.set_size
+    if len(values) >= size:
+        if value is None:
+            return _open(rule, "rsd", f"{_subject(rule, 'rsd')} cannot be measured: the mean is zero")
+        return _compare(method, rule, "rsd", value, None, rule.max_rsd)
+    best = lowest_reachable_rsd_pct(values, size)
+    if value is None or best is None or not breach(method, best, None, rule.max_rsd):
+        return _open(rule, "rsd", f"{len(values)} of {size} replicates", value=value, pending=True)
+    reason = (
+        f"{_subject(rule, 'rsd')} is {figure(value, 3)}% after {len(values)} of {size} replicates and cannot end"
+        f" under {figure(best, 3)}%, above the limit of {rule.max_rsd}%"
+    )
+    return Check(rule.component.name, rule.parameter, "rsd", value, None, _float(rule.max_rsd), "FAILED", reason)
+
+
+def check_each(method: Method, rule: Rule, value: float, path: str) -> Check:
+    return _compare(method, rule, "each", value, rule.min, rule.max, path)
+
+
+def _check_mean(method: Method, rule: Rule, values: Sequence[float]) -> Check:
+    if len(values) >= method.set_size:
+        return _compare(method, rule, "mean", mean(values), rule.min, rule.max)
+    so_far = mean(values) if values else None
+    return _open(rule, "mean", f"{len(values)} of {method.set_size} replicates", value=so_far, pending=True)
+
+
+def _check_value(method: Method, rule: Rule, reading: Reading, set_complete: bool) -> Check | None:
+    name, finding = rule.component.name, reading.findings[rule.component.name]
+    value, subject = finding.values.get(rule.parameter), _subject(rule, "each")
+    if finding.absent and rule.role == "sample" and rule.parameter in SIZES and rule.min is None:
+        value = 0.0
+    if rule.parameter == "carry_over" and value is None and rule.component.response in finding.values:
+        return None  # no standard has come before this blank, so there is nothing to carry over
+    if finding.missing and value is None:
+        return _open(rule, "each", f"{name}: {finding.missing}", path=reading.path)
+    if needs_full_set(rule.component, rule.parameter) and not set_complete and not finding.absent:
+        return _open(rule, "each", f"{subject} awaits the full set of standards", path=reading.path, pending=True)
+    if value is None:
+        why = finding.unmeasured.get(rule.parameter, f"it does not apply to a {reading.role}")
+        return _open(rule, "each", f"{subject} cannot be measured: {why}", path=reading.path)
+    if rule.min is None and rule.max is None:
+        unlimited = not (rule.max_rsd or rule.max_drift)
+        return _open(rule, "each", f"{subject} has no limit", value=value, path=reading.path) if unlimited else None
+    if rule.basis == "mean":
+        return None
+    note = f" (noise from {finding.noise_from})" if rule.parameter == "signal_to_noise" else ""
+    return _compare(method, rule, "each", value, rule.min, rule.max, reading.path, note)
+
+
+def _subject(rule: Rule, statistic: Statistic) -> str:
+    form = {"each": "{}", "mean": "mean {}", "rsd": "{} RSD", "drift": "{} drift from the set"}[statistic]
+    return f"{rule.component.name} {form.format(PARAMETERS[rule.parameter].label)}"
+
+
+def _compare(
+    method: Method,
+    rule: Rule,
+    statistic: Statistic,
+    value: float,
+    low: Decimal | None,
+    high: Decimal | None,
+    path: str | None = None,
+    note: str = "",
+) -> Check:
+    side = breach(method, value, low, high)
+    unit = "%" if statistic in ("rsd", "drift") else PARAMETERS[rule.parameter].unit
+    limit = low if side == "below" else high
+    # As many digits as it takes to tell a failing value from its limit.
+    shown = next(figure(value, n) for n in range(3, 14) if not side or Decimal(figure(value, n)) != limit or n == 13)
+    verdict = f"{side} the limit of {with_unit(f'{limit:f}', unit)}" if side else "within its limits"
+    reason = f"{_subject(rule, statistic)} is {with_unit(shown, unit)}, {verdict}{note}"
+    result: Result = "FAILED" if side else "PASSED"
+    return Check(rule.component.name, rule.parameter, statistic, value, _float(low), _float(high), result, reason, path)
+
+
+def _open(
+    rule: Rule,
+    statistic: Statistic,
+    reason: str,
+    *,
+    value: float | None = None,
+    path: str | None = None,
+    pending: bool = False,
+) -> Check:
+    low, high = (None, _float(rule.max_rsd)) if statistic == "rsd" else (_float(rule.min), _float(rule.max))
+    return Check(rule.component.name, rule.parameter, statistic, value, low, high, "NOT RUN", reason, path, pending)
+
+
+def _float(limit: Decimal | None) -> float | None:
+    return None if limit is None else float(limit)
