@@ -1,0 +1,68 @@
+"""Take injections in acquisition order as a sequence, and show what the service would have done. None of it is done.
+
+Example:
+  peakguard replay --method caffeine.toml exports/last-week
+"""
+
+import argparse
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from monitor import integration
+from monitor.cli.exports import add_paths, read_sequence
+from monitor.cli.terminal import console, plain, with_progress
+from monitor.cli.verdicts import print_doubt, print_heading, print_verdict
+from monitor.guard import Outcome
+from monitor.method import MethodFile
+from monitor.replaying import replay
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", type=Path, metavar="FILE", required=True)
+    add_paths(parser)
+    parser.add_argument("--json", action="store_true", help="a line of JSON for each injection")
+
+
+def run(args: argparse.Namespace) -> int:
+    method = MethodFile.load(args.method)
+    outcomes = list(replay(method, with_progress(read_sequence(method.method, args.paths), "Judging")))
+    if args.json:
+        for outcome in outcomes:
+            print(json.dumps(_as_json(outcome)))
+    else:
+        _print(outcomes)
+    return 0
+
+
+def _as_json(outcome: Outcome) -> dict[str, object]:
+    verdict = outcome.verdict
+    return asdict(verdict) | {
+        "warnings": verdict.warnings + [f"Hint: {hint}" for hint in verdict.hints],
+        "sequence": outcome.sequence.number,
+        "events": [event.name for event in outcome.events],
+        "method": outcome.method.method.details(),
+        "integrator": integration.VERSION,
+    }
+
+
+def _print(outcomes: list[Outcome]) -> None:
+    out, width = console(), min(30, max(len(outcome.verdict.sample) for outcome in outcomes))
+    for number in dict.fromkeys(outcome.sequence.number for outcome in outcomes):
+        members = [outcome for outcome in outcomes if outcome.sequence.number == number]
+        out.print(plain(members[0].sequence.name, "bold"))
+        print_heading(out, width)
+        for place, outcome in enumerate(members, start=1):
+            print_verdict(out, place, outcome.verdict, width)
+        out.print()
+        failure = next((n for n, outcome in enumerate(members, start=1) if outcome.verdict.result == "FAILED"), None)
+        if failure:
+            out.print(
+                plain(f"The service would have fired its `failed` events at injection {failure} of {len(members)}.")
+            )
+            print_doubt(out, members[failure - 1].verdict.samples_in_doubt)
+        elif lapses := sum(event.name == "not_run" for outcome in members for event in outcome.events):
+            out.print(plain(f"The service would have fired its `not_run` events {lapses} time{'s' * (lapses > 1)}."))
+        else:
+            out.print("The service would not have stopped this sequence.")
+        out.print()

@@ -1,0 +1,81 @@
+"""The lock that admits one service to a state directory, and the health that it shows to `status`.
+
+Both are one small file that is rewritten in place, so it still works on a full disk.
+"""
+
+import contextlib
+import json
+import os
+import re
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from monitor.errors import InputError
+
+_FILE_NAME = "service.json"
+_BLOCK_BYTES = 4096
+
+
+def instrument_dir(state_dir: Path, name: str) -> Path:
+    return state_dir / "instruments" / re.sub(r"[^\w -]", lambda found: f"%{ord(found[0]):02X}", name)
+
+
+def _try_lock(descriptor: int, *, exclusive: bool) -> bool:
+    if sys.platform == "win32":
+        return True  # the service does not run here, so nothing holds it
+    import fcntl
+
+    try:
+        fcntl.flock(descriptor, (fcntl.LOCK_EX if exclusive else fcntl.LOCK_SH) | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+class Presence:
+    def __init__(self, state_dir: Path) -> None:
+        try:
+            state_dir.mkdir(parents=True, exist_ok=True)
+            self._descriptor = os.open(state_dir / _FILE_NAME, os.O_RDWR | os.O_CREAT, 0o666)
+        except OSError as error:
+            raise InputError(f"state_dir: {state_dir} cannot be used: {error.strerror}") from error
+        deadline_s = time.monotonic() + 1  # `status` takes the lock for an instant
+        while not _try_lock(self._descriptor, exclusive=True):
+            if time.monotonic() > deadline_s:
+                os.close(self._descriptor)
+                raise InputError(f"another peakguard service is already using the state directory {state_dir}")
+            time.sleep(0.02)
+        self._shown: dict[str, Any] | None = None
+        self.show({})
+
+    def show(self, health: dict[str, Any]) -> None:
+        if health == self._shown:
+            return
+        content = json.dumps(health).encode()
+        with contextlib.suppress(OSError):
+            size = max(os.fstat(self._descriptor).st_size, (len(content) // _BLOCK_BYTES + 1) * _BLOCK_BYTES)
+            os.pwrite(self._descriptor, content.ljust(size), 0)
+            self._shown = health
+
+    def release(self) -> None:
+        os.close(self._descriptor)
+
+
+def health_of_service(state_dir: Path) -> dict[str, Any] | None:
+    """None if no service is running there."""
+    try:
+        with (state_dir / _FILE_NAME).open("rb") as file:
+            if _try_lock(file.fileno(), exclusive=False):
+                return None
+            for _ in range(20):  # it may be in the middle of a write
+                with contextlib.suppress(ValueError):
+                    file.seek(0)
+                    return dict(json.loads(file.read()))
+                time.sleep(0.005)
+            return {}
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"{state_dir} cannot be read: {error.strerror}. Run this as the service's user.") from error

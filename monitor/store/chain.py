@@ -1,0 +1,78 @@
+"""The hash chain, and checking it."""
+
+import hashlib
+import json
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.store.schema import connect
+
+
+def link(*parts: object) -> str:
+    """An entry's hash is that of the hash before it and its own columns, as a JSON array."""
+    return hashlib.sha256(json.dumps(parts, default=repr).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Audit:
+    entries: int
+    last_hash: str
+    fault: str | None = None
+
+
+class _BrokenError(Exception):
+    pass
+
+
+def verify(state_dir: Path) -> Audit:
+    try:
+        with closing(connect(state_dir, "ro", 5)) as db:
+            db.execute("BEGIN")  # one snapshot, while the service writes on
+            audit = _walk(db)
+            if (finding := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+                raise _BrokenError(f"the database is damaged: {finding}")
+            return audit
+    except _BrokenError as broken:
+        return Audit(0, "", str(broken))
+    except (sqlite3.Error, ValueError, LookupError, TypeError) as error:
+        return Audit(0, "", f"the database is damaged: {error}")
+
+
+def _walk(db: sqlite3.Connection) -> Audit:
+    notes = db.execute(
+        "SELECT json_extract(body, '$.traces_removed_up_to') FROM entry WHERE kind = 'note' AND json_valid(body)"
+    )
+    removed_up_to = max((last for (last,) in notes if last), default=0)
+    count, previous = 0, ""
+    open_jobs: dict[str, int] = {}
+    for *columns, stored in db.execute(
+        "SELECT id, at, instrument, kind, sequence, key, body, hash FROM entry ORDER BY id"
+    ):
+        number, at, instrument, kind, _, key, body = columns
+        if number != count + 1:
+            raise _BrokenError(f"entry {count + 1} is missing")
+        name = f"entry {number} ({kind}, {instrument or 'the service'}, {at})"
+        if link(previous, *columns) != stored:
+            raise _BrokenError(f"{name} has been altered")
+        count, previous = number, stored
+        if kind == "injection" and number > removed_up_to:
+            traces = db.execute("SELECT points FROM trace WHERE entry = ? ORDER BY position", (number,))
+            if [hashlib.sha256(t).hexdigest() for (t,) in traces] != [s["sha256"] for s in json.loads(body)["signals"]]:
+                raise _BrokenError(f"a trace of {name} has been altered or is missing")
+        elif kind == "event":
+            open_jobs |= dict.fromkeys(json.loads(body)["jobs"], number)
+        elif kind == "action" and json.loads(body)["final"]:
+            open_jobs.pop(key, None)
+    head = db.execute("SELECT entry, hash FROM head").fetchall()
+    if head != [(count, previous)]:
+        cut = len(head) == 1 and head[0][0] > count
+        raise _BrokenError(f"entry {count + 1} is missing" if cut else "the mark of the last entry has been altered")
+    waiting = {job for (job,) in db.execute("SELECT id FROM outbox")}
+    if lost := [number for job, number in open_jobs.items() if job not in waiting]:
+        raise _BrokenError(f"an action of entry {lost[0]} was removed before it was carried out")
+    for instrument, summary, body, stored in db.execute("SELECT instrument, summary, body, hash FROM state"):
+        if link(instrument, summary, body) != stored:
+            raise _BrokenError(f"the standing verdict of {instrument} has been altered")
+    return Audit(count, previous)
