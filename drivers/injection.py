@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Role = Literal["standard", "blank", "check", "resolution", "sensitivity", "sample"]
+Role = Literal["standard", "blank", "check", "resolution", "sensitivity", "sample", "ignored"]
 
 
 @dataclass(frozen=True, slots=True)

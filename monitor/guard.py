@@ -126,7 +126,7 @@ class Guard:
         outlook = self._look_ahead(sequence, method, assessment)
         assessment = replace(assessment, checks=assessment.checks + outlook.failures)
         standing.accept(method, assessment)
-        verdict = self._verdict(sequence, method, assessment, outlook, injection)
+        verdict = self._verdict(sequence, method, assessment, outlook)
         self._remember(sequence, injection, assessment, moment, key)
         if not moment.history:
             own_trouble = not early and any(
@@ -181,6 +181,8 @@ class Guard:
         """It lacks a signal that is needed, or cannot prove itself whole and is short."""
         sequence = self.sequence_for(injection, moment)
         method, names = self.method_of(sequence).method, [signal.name for signal in injection.signals]
+        if method.role_of(injection) == "ignored":
+            return False
         if any(signal_index(component.signal, injection.signals) is None for component in method.used):
             return True
         by_default = any(component.signal is None for component in method.used)
@@ -230,13 +232,10 @@ class Guard:
             sequence.announcer.warned_of = []
         return outlook
 
-    def _verdict(
-        self, sequence: Sequence, method: Method, assessment: Assessment, outlook: Outlook, injection: Injection
-    ) -> Verdict:
+    def _verdict(self, sequence: Sequence, method: Method, assessment: Assessment, outlook: Outlook) -> Verdict:
         reading, carried = assessment.reading, sequence.standing.carried(method)
         worst = max([carried, *assessment.checks], key=lambda check: check.severity)
         own: list[Check] = [check for check in assessment.checks if check.severity == worst.severity > 1]
-        warnings = [*outlook.warnings.values(), *_short_run(method, injection, reading)]
         return Verdict(
             reading.path,
             reading.sample,
@@ -246,7 +245,7 @@ class Guard:
             worst.pending,
             reasons(own) if own else worst.reason,
             assessment.checks,
-            warnings,
+            list(outlook.warnings.values()),
             hints_for(method, reading, sequence.reference) if own or outlook.warnings else [],
             sequence.standing.samples_in_doubt if worst.severity > 1 else [],
             outlook.forecasts,
@@ -284,11 +283,3 @@ class Guard:
         may_halt: bool = True,
     ) -> Event:
         return Event(event_id(self.instrument, name, cause), name, sequence.number, summary, verdict, may_halt)
-
-
-def _short_run(method: Method, injection: Injection, reading: Reading) -> list[str]:
-    end_min = max((float(signal.t_min[-1]) for signal in injection.signals if signal.t_min.size), default=None)
-    missed = [c.name for c in method.used if end_min is not None and end_min < c.window[0]]
-    if reading.role != "sample" or not missed:
-        return []
-    return [f"the run ended at {end_min:.2f} min, before {', '.join(missed)} would elute"]

@@ -147,6 +147,8 @@ class Component(Settings):
 class Roles(Settings):
     """Patterns on the sample name. The first that matches, in this order, decides; what matches none is a sample."""
 
+    ignored: Pattern | None = None
+    """Conditioning, wash and shutdown runs: stored, and never judged."""
     blank: Pattern | None = None
     check: Pattern | None = None
     resolution: Pattern | None = None
@@ -160,7 +162,7 @@ class Roles(Settings):
 
     def of(self, injection: Injection) -> Role:
         name = injection.sample if self.match == "sample_name" else PurePath(injection.path).name
-        order: tuple[Role, ...] = ("blank", "check", "resolution", "sensitivity", "standard")
+        order: tuple[Role, ...] = ("ignored", "blank", "check", "resolution", "sensitivity", "standard")
         for role in order:
             if (pattern := getattr(self, role)) and re.search(pattern, name):
                 return role

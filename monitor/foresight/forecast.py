@@ -7,6 +7,7 @@ from statistics import median, variance
 
 import numpy as np
 
+from drivers.injection import Array
 from monitor.method import Rule
 from monitor.parameters import PARAMETERS, Parameter, figure, with_unit
 from monitor.statistics import mean
@@ -26,7 +27,7 @@ class Forecast:
     component: str
     parameter: Parameter
     level: float  # the trend's value now
-    slope: float  # for each injection
+    slope: float  # for each injection, on average until the limit
     limit: float
     injections_left: int
     text: str
@@ -36,27 +37,32 @@ def forecast(rule: Rule, series: Series, the_set: Sequence[float]) -> Forecast |
     """`the_set` holds the complete set's values, against which a bracket's drift and %RSD are judged."""
     if len(series) < _LEAST_POINTS:
         return None
-    level, slope, t_value = _trend(series)
+    numbers, values = np.array(series, dtype=float).T
+    level, slope, t_value = _trend(numbers, values)
     ahead = [(bound, words) for bound, words, side in _bounds(rule, the_set) if side * slope > 0]
     if not ahead:
         return None
     bound, words = min(ahead, key=lambda found: found[0] / slope)
     left = (bound - level) / slope
+    if slope < 0 < min(bound, values.min()):
+        # Plates and signal-to-noise fall by a share at a time; a straight line would cry wolf.
+        log_level, log_slope, log_t = _trend(numbers, np.log(values))
+        if log_slope < 0:
+            level, left, t_value = math.exp(log_level), (math.log(bound) - log_level) / log_slope, max(t_value, log_t)
     spacing = median(series[n][0] - series[n - 1][0] for n in (-1, -2, -3))
     # The far future is guesswork, and a slope that has covered little of the way is likely to be wander.
     if left > max(_HORIZON_INJECTIONS, _HORIZON_POINTS * spacing) or not _significant(t_value, len(series) - 3):
         return None
     count = max(1, round(left))
     text = f"{rule.component.name} {words} in about {count} injection{'s' * (count > 1)}"
-    return Forecast(rule.component.name, rule.parameter, level, slope, bound, count, text)
+    return Forecast(rule.component.name, rule.parameter, level, (bound - level) / count, bound, count, text)
 
 
-def _trend(series: Series) -> tuple[float, float, float]:
+def _trend(x: Array, y: Array) -> tuple[float, float, float]:
     """Fit a level that turns into a slope, at the best point for it to turn: faults begin part-way.
 
     Returns the value now, the slope, and the slope's t.
     """
-    x, y = np.array(series, dtype=float).T
     ramps = np.maximum(0, x - x[:-_LEAST_ON_SLOPE, None])
     ramps -= ramps.mean(axis=1, keepdims=True)
     spreads, rise = (ramps**2).sum(axis=1), y - y.mean()

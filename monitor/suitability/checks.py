@@ -63,10 +63,15 @@ def breach(method: Method, value: float, low: Decimal | None, high: Decimal | No
 
 def check_injection(method: Method, reading: Reading, *, set_complete: bool) -> list[Check]:
     """All that can be said of one calibrated reading alone."""
+    if reading.role == "ignored":
+        return []
     if reading.fault:
         return [not_run(reading.fault, path=reading.path)]
     rules = [rule for rule in method.rules if rule.role == reading.role]
     checks = [check for rule in rules if (check := _check_value(method, rule, reading, set_complete))]
+    first_min = min((component.window[0] for component in method.used), default=0)
+    if reading.role == "sample" and reading.end_min is not None and reading.end_min < first_min:
+        checks.append(not_run(f"the run ended at {reading.end_min:.2f} min, before any component", path=reading.path))
     for component in method.used if reading.role == "standard" else ():
         roles = {rule.role for rule in method.rules if rule.component is component}
         expected = "standard" not in roles and roles.isdisjoint({"resolution", "sensitivity", "sample"})

@@ -41,6 +41,7 @@ class Reading:
     role: Role
     amount: float | None = None
     fault: str | None = None
+    end_min: float | None = None
     findings: dict[str, Finding] = field(default_factory=dict)
     main_peaks_min: list[float] = field(default_factory=list)  # these two serve the hints
     noise: float | None = None
@@ -83,6 +84,8 @@ def measure(method: Method, injection: Injection, tables: PeakTables, blank: Inj
         return reading
     sites = {component.name: _Site(method, component, injection, tables, blank) for component in method.components}
     reading.findings = {component.name: sites[component.name].finding(sites) for component in method.used}
+    ends_min = [float(signal.t_min[-1]) for signal in injection.signals if signal.t_min.size]
+    reading.end_min = max(ends_min, default=None)
     first = next((f.signal for f in reading.findings.values() if f.signal is not None), None)
     if first is not None:
         largest = sorted(tables[first], key=lambda peak: -abs(peak.area))[:_MAIN_PEAKS]
