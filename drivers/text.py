@@ -13,6 +13,7 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4096
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = re.compile(
     r"(?<![^\x00-\x7f])"
     r"(?:[µ°±²³·×®©™€£§«»¿¡ªº–—‘’“”„…\xa0]{1,2}|[À-ÖØ-öø-ÿŠšŽžŒœ]|[çöüßéèêäåíáðþ]{2,3}|[çÇéÉÖÜÄ][ãõÃÕÉßÄ])"
@@ -34,7 +35,10 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
     `encoding` names the code page of text that is neither UTF-8 nor UTF-16. Without it the likeliest is taken.
     """
-    text = data.decode(_unicode_encoding(data) or encoding or _code_page(data), errors="replace")
+    encoding = _unicode_encoding(data) or encoding or _code_page(data)
+    text = data.decode(encoding, errors="replace")
+    if encoding == "utf-8" and 0 < text.count("\ufffd") <= _SAMPLE_BYTES:  # a few letters pasted in from Windows
+        text = _STRAY.sub(_as_western, data.decode(encoding, errors="surrogateescape"))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z
@@ -47,6 +51,10 @@ def check_encoding(name: str) -> str:
     except (LookupError, ValueError):
         raise ValueError(f'"{name}" is no known text encoding; try "cp1252", "shift_jis" or "gbk"') from None
     return name
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _unicode_encoding(data: bytes) -> str | None:

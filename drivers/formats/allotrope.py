@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError, check_limit
 from drivers.formats.file import File
 from drivers.formats.traces import check_points, from_print, make_peak, make_signal, minutes_in
 from drivers.injection import Array, Injection, Signal, VendorPeak
-from drivers.limits import MAX_ELEMENTS, MAX_NESTING, MAX_VALUES
+from drivers.limits import MAX_ELEMENTS, MAX_NESTING, MAX_PEAKS, MAX_SIGNALS, MAX_VALUES
 
 NAME = "asm-json"
 
 Node = dict[str, Any]
 _CUBE = "chromatogram data cube"
-_TOO_DEEP = f"its JSON is nested deeper than the limit of {MAX_NESTING}"
+_TOO_DEEP = f"exceeds the limit of {MAX_NESTING} levels of nesting"
 _OURS = re.compile(r'"\$asm\.manifest"|chromatography (aggregate )?document"|chromatogram data cube"')
 _PREFIXES = {"": 1.0, "m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SHAPES = {
@@ -40,24 +40,30 @@ def recognise(file: File) -> bool:
 
 def read(file: File) -> Export:
     runs: dict[object, Injection] = {}
-    for lineage in _holders(_document(file), _CUBE, []):
-        sample, run = _nearest(lineage, "sample document"), _nearest(lineage, "injection document")
-        # One entry of the list of chromatography documents is an injection, unless its measurements say otherwise.
+    cubes = list(_holders(_document(file), _CUBE, []))
+    check_limit(len(cubes), MAX_SIGNALS, "signals")
+    points = 0
+    for lineage in cubes:
+        if (signal := _signal(lineage)) is None:
+            continue
+        check_limit(points := points + len(signal.y), MAX_VALUES, "values")
+        run = _nearest(lineage, "injection document")
+        injection = _injection(file, lineage, run, signal)
+        # Without a time, only signals in one entry of the list of chromatography documents belong together.
         entry = next((node for node in lineage if "measurement aggregate document" in node), None)
         entry = entry or next((node for node in lineage if "measurement document" in node), lineage[-1])
-        injection = _injection(file, lineage, sample, run)
-        identity = (_word(run, "injection identifier") or id(entry), injection.sample, _word(run, "injection time"))
+        identity = (_word(run, "injection identifier"), injection.sample, _word(run, "injection time") or id(entry))
         if earlier := runs.get(identity):
             injection = replace(earlier, signals=earlier.signals + injection.signals)
         runs[identity] = injection
     if not runs:
-        raise NotAnExportError("is an Allotrope document without a chromatogram")
+        raise NotAnExportError("is an Allotrope document without a chromatogram along time")
     return Export(tuple(runs.values()), proven=True)
 
 
 def _document(file: File) -> Any:
-    if file.data.count(b",") > MAX_VALUES or file.data.count(b"{") + file.data.count(b"[") > MAX_ELEMENTS:
-        raise ExportError(f"its JSON exceeds the limit of {MAX_VALUES:,} values or {MAX_ELEMENTS:,} objects and lists")
+    check_limit(file.data.count(b","), MAX_VALUES, "values")
+    check_limit(file.data.count(b"{") + file.data.count(b"["), MAX_ELEMENTS, "objects and lists")
     text = file.text
     try:
         return json.loads(text, strict=False)
@@ -107,39 +113,44 @@ def _word(node: Node, *keys: str) -> str | None:
     return None
 
 
-def _injection(file: File, lineage: list[Node], sample: Node, run: Node) -> Injection:
+def _injection(file: File, lineage: list[Node], run: Node, signal: Signal) -> Injection:
     def inherited(*keys: str) -> str | None:
         return next(filter(None, (_word(node, *keys) for node in reversed(lineage))), None)
 
+    sample = _nearest(lineage, "sample document")
     return file.injection(
         NAME,
-        [_signal(lineage)],
+        [signal],
         sample=_word(sample, "written name", "sample identifier"),
         acquired=_word(run, "injection time") or inherited("injection time", "measurement time"),
-        sample_type=re.sub(r"( sample)? role$", "", _word(sample, "sample role type", "SampleType") or ""),
+        sample_type=re.sub(
+            r"( sample)? role$", "", _word(sample, "sample role type", "SampleType", "sample type") or ""
+        ),
         sequence=inherited("SampleSetName") or _word(sample, "batch identifier"),
         vial=_word(sample, "Vial", "vial location identifier", "location identifier"),
-        injection_number=_word(run, "Injection"),
+        injection_number=_word(run, "Injection") or _word(sample, "replicate"),
     )
 
 
-def _signal(lineage: list[Node]) -> Signal:
+def _signal(lineage: list[Node]) -> Signal | None:
+    """None for a cube that is empty, or that runs along something else than time."""
     cube = _node(lineage[-1][_CUBE])
     structure, data = _node(cube.get("cube-structure")), _node(cube.get("data"))
     axis, measure = _node(structure.get("dimensions")), _node(structure.get("measures"))
     unit_min = minutes_in(_word(axis, "unit") or "s")
-    if unit_min is None:
-        raise ExportError(f"its chromatogram runs along {_word(axis, 'unit')}, which is not a unit of time")
+    if unit_min is None or data.get("measures") in (None, [], [[]]):
+        return None
     t, y = _series(data.get("dimensions")), _series(data.get("measures"))
     if len(t) == len(y):
         t, y = from_print(t, y)
     unit = _word(measure, "unit")
-    lists = [found[-1]["peak list"] for found in _holders(lineage[-1], "peak list", [])]
-    rows = (lists[0].get("peak") if isinstance(lists[0], dict) else lists[0]) if lists else None
-    signal = make_signal(_word(cube, "label") or _word(measure, "concept"), unit, t * unit_min, y)
-    if not isinstance(rows, list):
-        return signal
-    return replace(signal, vendor_peaks=tuple(filter(None, (_peak(_node(row), unit or "") for row in rows))))
+    listed = next((found[-1]["peak list"] for found in _holders(lineage[-1], "peak list", [])), None)
+    rows = listed.get("peak") if isinstance(listed, dict) else listed
+    peaks = None
+    if isinstance(rows, list):
+        check_limit(len(rows), MAX_PEAKS, "peaks")
+        peaks = tuple(filter(None, (_peak(_node(row), unit or "") for row in rows)))
+    return make_signal(_word(cube, "label") or _word(measure, "concept"), unit, t * unit_min, y, peaks)
 
 
 def _series(listed: Any) -> Array:

@@ -8,16 +8,16 @@ import numpy as np
 from drivers import dates
 from drivers.formats import netcdf
 from drivers.formats.andi_peaks import rescaled_peaks
-from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError, check_limit
 from drivers.formats.file import File, tidy
 from drivers.formats.traces import check_points, ends_in_zeros, make_signal, minutes_in
 from drivers.injection import Array, Injection, Signal
+from drivers.limits import MAX_PEAKS
 from drivers.text import decode
 
 NAME = "andi-cdf"
 
 _FILL = 9.9e36  # the netCDF library fills a variable with a little more than this until it is written
-_MOST_PEAKS = 100_000
 _TRACE = ("ordinate_values", "raw_data_retention", "actual_sampling_interval")
 _TABLE = ("peak_retention_time", "peak_area", "peak_height", "peak_start_time", "peak_end_time")
 _SHAPES = ("peak_asymmetry", "peak_efficiency")
@@ -51,10 +51,21 @@ def read(file: File) -> Export:
         injection_number=fields.get("peakguard_injection_number"),
         one_channel=True,
     )
-    # A copy may have its final size before its bytes arrive, so the last number that matters must be there.
     used = [variable for name, variable in dataset.variables.items() if name in (*_TRACE, *_TABLE, *_SHAPES)]
-    proven = all(variable.end - variable.values.itemsize < dataset.written for variable in used)
+    proven = all(_is_written(variable, dataset.written) for variable in used)
     return Export((replace(injection, fault=fields.get("peakguard_fault")),), proven)
+
+
+def _is_written(variable: netcdf.Variable, written: int) -> bool:
+    """A copy may have its final size before its bytes arrive, so zeros that end the file prove nothing.
+
+    Round numbers end in zero bytes too, so the last number may have as many as one of its neighbours.
+    """
+    zeros = variable.end - written
+    if zeros <= 0 or zeros >= variable.values.itemsize:
+        return zeros <= 0
+    before = variable.values.ravel()[-21:-1].view(np.uint8).reshape(-1, variable.values.itemsize)
+    return len(before) < 20 or bool((before[:, -zeros:] == 0).all(axis=1).any())
 
 
 def _text(values: netcdf.Values, file: File) -> str:
@@ -109,10 +120,11 @@ def _signal(dataset: netcdf.Dataset, fields: dict[str, str], file: File) -> Sign
         signal = replace(signal, clip_level=ceiling)
 
     table = {name: values for name in (*_TABLE, *_SHAPES) if (values := _numbers(dataset, name)) is not None}
-    if not 0 < len(table.get("peak_retention_time", ())) <= _MOST_PEAKS:
+    if "peak_retention_time" not in table:
         return signal
+    check_limit(len(table["peak_retention_time"]), MAX_PEAKS, "peaks")
     names = dataset.variables.get("peak_name")
-    labels = [_text(row, file) for row in names.values[:_MOST_PEAKS]] if names and names.values.ndim == 2 else []
+    labels = [_text(row, file) for row in names.values[:MAX_PEAKS]] if names and names.values.ndim == 2 else []
     return replace(signal, vendor_peaks=rescaled_peaks(signal, table, labels, unit_min))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from drivers.formats.traces import make_peak
 from drivers.injection import Array, Signal, VendorPeak
 
-_POWERS = 10.0 ** np.arange(-12, 13)
+_POWERS: Array = np.array([10.0**exponent for exponent in range(-12, 13)])
 _WITNESSES = 5
 _TOLERANCE = 1.1  # a rough measurement comes this close, and 60 and 100 stay well apart
 
@@ -33,7 +33,7 @@ def rescaled_peaks(
     area, height = column("peak_area"), column("peak_height")
     largest = found[np.argsort(-np.nan_to_num(area if (area > 0).any() else height)[found])[:_WITNESSES]]
     rough = np.array([_measure(signal, rt_min[found], rt_min[i], start_min[i], end_min[i]) for i in largest])
-    area = area * _scale(area[largest], rough[:, 0], rough[:, 1], np.concatenate([_POWERS, 60 * _POWERS]))
+    area = area * _scale(area[largest], rough[:, 0], rough[:, 1], np.append(_POWERS, 60 * _POWERS))
     height = height * _scale(height[largest], rough[:, 2], rough[:, 3], _POWERS)
     figures = {"area": area, "height": height, "start_min": start_min, "end_min": end_min}
     figures |= {"asymmetry": column("peak_asymmetry"), "plates": column("peak_efficiency")}
@@ -75,9 +75,10 @@ def _measure(signal: Signal, all_rt_min: Array, rt_min: float, start_min: float,
 
 
 def _scale(stated: Array, least: Array, most: Array, factors: Array) -> float:
+    if np.mean((stated > 0) & (stated >= least / _TOLERANCE) & (stated <= most * _TOLERANCE)) >= 0.5:
+        return 1.0
+    # Any other factor must come close to one of the two: between those of a fused peak there is room for several.
     scaled = factors[:, None] * stated
-    votes = ((stated > 0) & (scaled >= least / _TOLERANCE) & (scaled <= most * _TOLERANCE)).sum(axis=1)
-    winners = factors[votes == votes.max()]
-    if 2 * votes.max() < len(stated):
-        return np.nan
-    return 1.0 if 1.0 in winners else float(winners[0]) if len(winners) == 1 else np.nan
+    fits = np.minimum(np.abs(scaled / least - 1), np.abs(scaled / most - 1)) < _TOLERANCE - 1
+    winners = factors[2 * fits.sum(axis=1) > len(stated)]
+    return float(winners[0]) if len(winners) == 1 else np.nan

@@ -22,6 +22,11 @@ class IncompleteError(ExportError):
     """It begins as an export, but has not all been written."""
 
 
+def check_limit(count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise ExportError(f"exceeds the limit of {limit:,} {what}")
+
+
 class ReadOptions(Settings):
     """The `[files]` table of a method: what a file cannot say about itself."""
 

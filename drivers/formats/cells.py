@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from drivers.formats.base import ExportError, IncompleteError, ReadOptions
+from drivers.formats.base import ExportError, IncompleteError, ReadOptions, check_limit
 from drivers.injection import Array
+from drivers.limits import MAX_SIGNALS, MAX_VALUES
 
 SPACES = " "
 """As a separator: any run of blanks."""
@@ -113,6 +114,7 @@ def decimal_mark(numbers: str, options: ReadOptions) -> str:
 
 def read_columns(rows: str, separator: str, columns: Sequence[int], options: ReadOptions) -> list[Array]:
     """The chosen columns of rows of numbers. An empty cell is NaN, and an empty row is passed over."""
+    _check_size(rows, separator, columns)
     if separator != SPACES and (separator != "," or '"' not in rows):
         rows, separator = rows.replace('"', "").replace(separator, "\t"), "\t"
     elif separator == SPACES:
@@ -135,10 +137,17 @@ def read_columns(rows: str, separator: str, columns: Sequence[int], options: Rea
 
 def only_columns(rows: str, separator: str, columns: Sequence[int]) -> str:
     """The rows with just these columns, unquoted and separated by tabs."""
+    _check_size(rows, separator, columns)
     if separator == SPACES:
         rows = re.sub(r"(?m)^ +", "", rows.replace("\t", " "))
     table = csv.reader(rows.split("\n"), delimiter=separator, skipinitialspace=True)
     return "\n".join("\t".join([cells[i] if i < len(cells) else "" for i in columns]) for cells in table if cells)
+
+
+def _check_size(rows: str, separator: str, columns: Sequence[int]) -> None:
+    check_limit(len(columns), MAX_SIGNALS, "signals")
+    cells = 0 if separator == SPACES else rows.count(separator)
+    check_limit(max(cells, len(columns) * rows.count("\n")), MAX_VALUES, "values in a table")
 
 
 def _plain(numbers: str, decimal: str) -> str:

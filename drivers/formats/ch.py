@@ -24,6 +24,7 @@ _WIDE = {"sample": 0x35A, "time": 0x957, "step": 0x101A, "unit": 0x104C, "name":
 _WIDE |= {"vial": 0xFD7, "data": 0x1800}
 _POSITION, _SPAN = 0xFC, 0x11A
 _BLOCK = 0x10
+_MOST_DOUBTS = 200_000  # one integer in 65,536 holds the escape word by chance
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,10 @@ def _items(words: Words, escape: int, length: int) -> tuple[Words, NDArray[np.bo
     escapes = np.flatnonzero(words == escape)
     check_points(len(escapes) / 2)
     genuine = np.ones(len(escapes), bool)
-    for i in (np.flatnonzero(np.diff(escapes) <= length) + 1).tolist():  # the same word inside an integer: rare
+    doubtful = np.flatnonzero(np.diff(escapes) <= length) + 1  # the same word may lie inside an integer
+    if len(doubtful) > _MOST_DOUBTS:
+        raise ExportError("its data is damaged")
+    for i in doubtful.tolist():
         earlier = range(max(i - length, 0), i)
         genuine[i] = not any(genuine[j] and escapes[i] - escapes[j] <= length for j in earlier)
     escapes = escapes[genuine]

@@ -2,11 +2,10 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from drivers.formats import ch
-from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions
+from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions, check_limit
 from drivers.formats.chemstation_results import Results, read_results, signal_key
 from drivers.formats.file import File
 from drivers.injection import Injection, Signal
@@ -19,8 +18,8 @@ def read(folder: Path, options: ReadOptions) -> Export:
     paths = [members[name] for name in sorted(members) if name.endswith(".ch")]
     if not paths:
         raise IncompleteError("holds no .ch signal file")
-    if len(paths) > MAX_SIGNALS or sum(path.stat().st_size for path in paths) > MAX_FILE_BYTES:
-        raise ExportError(f"its signals exceed the limit of {MAX_SIGNALS} files or {MAX_FILE_BYTES // 2**20} MiB")
+    check_limit(len(paths), MAX_SIGNALS, "signals")
+    check_limit(sum(path.stat().st_size for path in paths), MAX_FILE_BYTES, "bytes of signals")
     # The log first: if it is finished, so was every signal before it was read.
     log = decode(File(members["run.log"], options).data, options.encoding) if "run.log" in members else ""
     channels = [_channel(path, options) for path in paths]
@@ -59,7 +58,7 @@ def _date_settled(injection: Injection, log: str) -> Injection:
     if not injection.date_is_guess or (guess := injection.acquired) is None:
         return injection
     logged = set(re.findall(r"\d\d/\d\d/\d\d", log))
-    readings: list[datetime] = [guess, guess.replace(month=guess.day, day=guess.month)]
+    readings = [guess, guess.replace(month=guess.day, day=guess.month)]
     seen = [reading for reading in readings if f"{reading:%m/%d/%y}" in logged]
     return replace(injection, acquired=seen[0], date_is_guess=False) if len(seen) == 1 else injection
 

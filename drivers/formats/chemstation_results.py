@@ -7,11 +7,12 @@ from pathlib import Path, PureWindowsPath
 from xml.etree.ElementTree import Element
 
 from drivers.formats import cells
-from drivers.formats.base import ReadOptions
+from drivers.formats.base import ReadOptions, check_limit
 from drivers.formats.file import File, tidy
 from drivers.formats.markup import MalformedError, parse_xml
 from drivers.formats.traces import make_peak
 from drivers.injection import VendorPeak
+from drivers.limits import MAX_PEAKS
 from drivers.text import decode
 
 Tables = dict[str, tuple[VendorPeak, ...]]
@@ -55,7 +56,9 @@ def read_results(members: dict[str, Path], options: ReadOptions) -> Results:
         return File(members[name], options).data
 
     def text(name: str) -> str:
-        return decode(data(name), options.encoding)
+        report = decode(data(name), options.encoding)
+        check_limit(report.count("\n"), 10 * MAX_PEAKS, f"lines in {members[name].name}")
+        return report
 
     reports = []
     for name in members:

@@ -1,13 +1,13 @@
 """The raw-data export of one channel from Waters Empower (.arw). The laboratory chooses the header's fields."""
 
 import re
+import statistics
 
 from drivers.formats import cells
-from drivers.formats.base import Export, ExportError, IncompleteError
+from drivers.formats.base import Export, IncompleteError
 from drivers.formats.file import HEAD_BYTES, File
 from drivers.formats.traces import from_print, make_signal
 from drivers.injection import Array
-from drivers.limits import MAX_SIGNALS, MAX_VALUES
 
 NAME = "empower-arw"
 
@@ -21,7 +21,7 @@ _KNOWN = {cells.key(name) for name in _FIELDS}
 
 def recognise(file: File) -> bool:
     head = file.head_text
-    if len(head) < 30 and file.text_begins(*(f'"{name}"' for name in _FIELDS)):
+    if file.path.suffix.casefold() == ".arw" and re.fullmatch(r'"[^\n]*\n?', head):  # too little to go by content
         return True
     header, _, has_rows = _header(head)
     if not header or not any(cells.key(cell) in _KNOWN for row in header[:5] for cell in row):
@@ -76,15 +76,14 @@ def read(file: File) -> Export:
     if not has_rows:
         raise IncompleteError("ends within its header")
     separator = _separator(text)
-    cells.check_line_end(text, separator)
     fields = _fields(header) or {}
+    if "dataend" in fields or not _ends_in_a_full_row(text):
+        cells.check_line_end(text, separator)
 
     # A diode array's 3D export has a column for each wavelength.
     wavelengths = next((row[1:] for row in header if cells.key(row[0]) == "wavelength" and len(row) > 2), [])
     channel = cells.first_of(fields, "Channel", "Channel Name", "Channel Description")
     names = [f"{wavelength} nm" for wavelength in wavelengths] or [channel or ""]
-    if len(names) > MAX_SIGNALS or len(names) * text.count("\n") > MAX_VALUES:
-        raise ExportError(f"holds more than the limit of {MAX_SIGNALS} signals or {MAX_VALUES:,} values")
     t_min, *columns = cells.read_columns(text[start:], separator, range(len(names) + 1), file.options)
     unit = cells.first_of(fields, "Det. Units", "Detector Units", "Units")
     signals = [make_signal(name, unit, *from_print(t_min, y)) for name, y in zip(names, columns, strict=True)]
@@ -102,6 +101,14 @@ def read(file: File) -> Export:
         one_channel=True,
     )
     return Export((injection,), proven=_reaches(signals[0].t_min, fields.get("dataend", "")))
+
+
+def _ends_in_a_full_row(text: str) -> bool:
+    """Empower always ends its last line, but an editor may not: such a row is as long as the usual one."""
+    *before, last = [
+        len(re.split(r"[\t;]", line)[-1]) * ("\t" in line or ";" in line) for line in text[-1000:].split("\n")
+    ]
+    return bool(before) and last >= max(statistics.median(before), 1)
 
 
 def _reaches(t_min: Array, end_text: str) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from drivers import dates
-from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions
+from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions, check_limit
 from drivers.injection import Injection, Signal
 from drivers.limits import MAX_FILE_BYTES, MAX_POINTS
 from drivers.text import decode
@@ -35,8 +35,7 @@ class File:
     @cached_property
     def data(self) -> bytes:
         size = self.path.stat().st_size
-        if size > MAX_FILE_BYTES:
-            raise ExportError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+        check_limit(size, MAX_FILE_BYTES, "bytes in a file")
         return self._read(size)
 
     @cached_property
@@ -48,9 +47,8 @@ class File:
 
     @cached_property
     def text(self) -> str:
-        if max(self.data.count(b"\n"), self.data.count(b"\r")) > MAX_POINTS:
-            raise ExportError(f"has more lines than the limit of {MAX_POINTS:,} points")
-        text = decode(self.data, self.options.encoding)
+        check_limit(max(self.data.count(b"\n"), self.data.count(b"\r")), MAX_POINTS, "points, at one a line")
+        text = decode(self.data, self.options.encoding).removesuffix("\ufffd")  # half a character
         if text.endswith("\n\0"):  # the terminator of a C string
             text = text[:-1]
         if text.endswith("\0") or self.data.endswith(b"\0\0") or _HOLE in text:

@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from drivers.formats.base import ExportError
+from drivers.formats.base import ExportError, check_limit
 from drivers.limits import MAX_ELEMENTS, MAX_NESTING
 from drivers.text import decode
 
@@ -13,16 +13,14 @@ class MalformedError(ExportError):
 
 
 def parse_xml(data: bytes, encoding: str | None = None) -> Element:
-    if data.count(b"<") > MAX_ELEMENTS:
-        raise ExportError(f"its XML has more than the limit of {MAX_ELEMENTS:,} tags")
+    check_limit(data.count(b"<"), MAX_ELEMENTS, "XML tags")
     builder = TreeBuilder()
     depth = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         depth += 1
-        if depth > MAX_NESTING:
-            raise ExportError(f"its XML is nested deeper than the limit of {MAX_NESTING}")
+        check_limit(depth, MAX_NESTING, "levels of nesting")
         builder.start(tag.rpartition(":")[2], attributes)
 
     def end(tag: str) -> None:

@@ -7,7 +7,7 @@ import zlib
 from dataclasses import replace
 
 from drivers.formats import cells, ch
-from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
+from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError, check_limit
 from drivers.formats.file import File, tidy
 from drivers.formats.markup import parse_xml
 from drivers.limits import MAX_SIGNALS, MAX_UNPACKED_BYTES
@@ -25,23 +25,25 @@ def recognise(file: File) -> bool:
 
 
 def read(file: File) -> Export:
-    if file.data.count(b"PK\x01\x02") > 10 * MAX_SIGNALS:
-        raise ExportError(f"has more than the limit of {10 * MAX_SIGNALS} members")
+    check_limit(file.data.count(b"PK\x01\x02"), 10 * MAX_SIGNALS, "members in an archive")
     try:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     except zipfile.BadZipFile:
         raise IncompleteError("lacks its zip directory, which is written last") from None
     members = {info.filename.casefold(): info for info in archive.infolist()}
+    if not members:
+        raise IncompleteError("its zip directory is empty so far")
     if _DESCRIPTION not in members:
         raise NotAnExportError(f"is an archive without {_DESCRIPTION}")
-    allowance = MAX_UNPACKED_BYTES
+    if min(info.header_offset for info in members.values()):
+        raise IncompleteError("the end of its zip directory is not yet written")
+    unpacked = 0
 
     def unpack(name: str) -> bytes:
-        nonlocal allowance
+        nonlocal unpacked
         info = members[name]
-        allowance -= info.file_size
-        if allowance < 0:
-            raise ExportError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB")
+        unpacked += info.file_size
+        check_limit(unpacked, MAX_UNPACKED_BYTES, "bytes unpacked from an archive")
         if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or info.flag_bits & 1:
             raise ExportError(f"{info.filename} is encrypted, or packed by a method that OpenLab does not use")
         try:
@@ -52,7 +54,9 @@ def read(file: File) -> Export:
 
     description = parse_xml(unpack(_DESCRIPTION))
     signals = []
-    for element in description.iter("Signal"):
+    elements = list(description.iter("Signal"))
+    check_limit(len(elements), MAX_SIGNALS, "signals")
+    for element in elements:
         member = f"{element.findtext('TraceId', '').strip()}.ch".casefold()
         if member in members:  # spectra and instrument readings are stored under other suffixes
             name = tidy(element.findtext("Description")) or tidy(element.findtext("ChannelName"))

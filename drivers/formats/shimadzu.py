@@ -8,10 +8,11 @@ from itertools import islice, pairwise
 from pathlib import PureWindowsPath
 
 from drivers.formats import cells
-from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions
+from drivers.formats.base import Export, ExportError, IncompleteError, ReadOptions, check_limit
 from drivers.formats.file import File
 from drivers.formats.traces import from_print, make_peak, make_signal
 from drivers.injection import Injection, Signal, VendorPeak
+from drivers.limits import MAX_PEAKS, MAX_SIGNALS
 
 NAME = "shimadzu-ascii"
 
@@ -21,7 +22,7 @@ _OURS = re.compile(
 )
 _FIRST_FIELD = re.compile(r'(?im)^"?(?:application name|data file name|sample name|# of [a-z ]+?)"? *([\t,;|])')
 _FIRST_ROW = re.compile(r'(?m)^[ "]*[-+−]?\d')
-_MOST_SECTIONS = 100_000
+_MOST_SECTIONS = 10 * MAX_SIGNALS
 _COLUMNS = {
     "area": ["Area"],
     "height": ["Height"],
@@ -53,7 +54,7 @@ class _Section:
     def fields(self) -> dict[str, str]:
         return cells.pairs(self.lines, self.separator)
 
-    @property
+    @cached_property
     def rows(self) -> str:
         return self.body[self._rows_start :].rstrip("\n \t,;")
 
@@ -81,11 +82,13 @@ def recognise(file: File) -> bool:
 def read(file: File) -> Export:
     text = "\n" + file.text
     first_field = _FIRST_FIELD.search(text, 0, 2**20)
-    titles = list(islice(_TITLE.finditer(text), _MOST_SECTIONS))
+    titles = list(islice(_TITLE.finditer(text), _MOST_SECTIONS + 1))
+    check_limit(len(titles), _MOST_SECTIONS, "sections")
     if not first_field or not titles:
         raise IncompleteError("ends within its header")
     ends = [title.start() for title in titles[1:]] + [len(text)]
     sections = [_Section(m[1], text[m.end() : end], first_field[1]) for m, end in zip(titles, ends, strict=True)]
+    check_limit(sum(section.is_a("chromatogram") for section in sections), MAX_SIGNALS, "signals")
     _check_whole(sections[-1])
     # A batch can be exported into one file, each injection under a header of its own.
     starts = [0, *(i for i, section in enumerate(sections) if i and section.title.casefold() == "header")]
@@ -96,11 +99,9 @@ def read(file: File) -> Export:
 def _check_whole(last: _Section) -> None:
     if last.declared != 0 or "[" in last.body:
         cells.check_line_end(last.body, last.separator)
-    if last.declared is None:
-        whole = not last.body.rpartition("\n\n")[2].strip() and bool(last.lines)
-    else:
-        whole = not last.declared or (bool(last.rows) and last.rows.count("\n") + 1 >= last.declared)
-    if not whole:
+    closed = bool(last.lines) and last.body.endswith("\n\n") and not last.is_a("chromatogram")
+    rows = last.rows.count("\n") + 1 if last.rows else 0
+    if not closed and (last.declared is None or rows < last.declared):
         raise IncompleteError(f"ends within the section [{last.title}]")
 
 
@@ -157,6 +158,7 @@ def _is_legible(table: _Section) -> bool:
 
 def _peaks(table: _Section, factor: float, options: ReadOptions) -> Iterator[VendorPeak]:
     titles = [cells.key(title) for title in cells.split(table.lines[-1], table.separator)]
+    check_limit(table.rows.count("\n"), MAX_PEAKS, "peaks")
     for line in table.rows.split("\n"):
         row = cells.split(line, table.separator)
         if "name" in titles and (extra := len(row) - len(titles)) > 0:  # 1,2-dichloroethane, unquoted

@@ -9,16 +9,24 @@ import numpy as np
 
 from drivers.formats import cells
 from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExportError
-from drivers.formats.file import File
-from drivers.formats.table_columns import FEWEST_ROWS, Column, is_time, signals_of, titled
-from drivers.injection import Injection, Signal
-from drivers.limits import MAX_SIGNALS, MAX_VALUES
+from drivers.formats.file import HEAD_BYTES, File
+from drivers.formats.table_columns import (
+    FEWEST_ROWS,
+    Column,
+    are_trace_titles,
+    could_begin_a_trace,
+    is_time,
+    signals_of,
+    titled,
+)
+from drivers.injection import Injection
 
 NAME = "csv"
 
 _SEPARATORS = ("\t", ";", "|", cells.SPACES, ",")  # a comma last: it may be the decimal mark between any other
 _SAMPLE_LINES = 40
 _MOST_TEXT_LINES = 20_000
+_MOST_TITLES = 4
 _NO_TRACE = "is not a chromatogram in any known format"
 _SAMPLE = ("Sample Name", "Sample", "Sample ID")
 _ACQUIRED = ("Date Acquired", "Acquired", "Injection Date", "Acquisition Date", "Acquisition Time")
@@ -40,31 +48,31 @@ class _Block:
 
 
 def recognise(file: File) -> bool:
-    head = file.head_text
-    return _layout(head) is not None or _is_opening(head)
+    return _layout(file.head_text) is not None or _is_opening(file.head_text)
 
 
 def _is_opening(text: str) -> bool:
-    """Whether this is all there is of a table so far: its titles, or part of its first row."""
-    lines = text.strip().split("\n", 3)
-    if len(lines) > 2 or not text:
-        return False
-    rows = [cells.split(lines[0], separator) for separator in "\t;,"]
-    return bool(re.fullmatch(r"[-+\d.,;\s]+", text)) or any(len(row) == 2 and is_time(row[0]) for row in rows)
+    """Whether text without rows still begins as a table does: with a trace's titles, or part of a first row."""
+    # A whole number alone is more often a process id in a lock file.
+    if re.fullmatch(r"-?0?|[-+\d.,;\t \n]{,200}[-+\d.,;\t]", text) and not re.fullmatch(r"|[1-9]\d*", text):
+        return text.count("\n") < 3
+    first = text.partition("\n")[0]
+    return any(are_trace_titles(cells.split(first, separator)) for separator in "\t;,")
 
 
 def _layout(head: str) -> _Layout | None:
     """The separator that makes numbers of the most cells, and the columns that do so in most rows."""
     lines = [line for line in head.split("\n") if line.strip(' \t,;"')]
     lines = lines[:-1] or lines  # the head may end within the last
-    # The start as well as the end: columns can end early, and a footer or a header can be long.
     sample = lines[:: len(lines) // _SAMPLE_LINES + 1]
     best, best_score = None, 0.0
     for separator in _SEPARATORS:
         rows = [cells.split(line, separator) for line in sample]
         patterns = [(row, tuple(i for i, cell in enumerate(row) if cells.is_number(cell))) for row in rows]
         patterns = [(row, numeric) for row, numeric in patterns if len(numeric) > 1]
-        if not patterns:
+        # Rows are most of the lines, unless a long header or footer stands beside an unbroken run of them.
+        marks = "".join("#" if sum(map(cells.is_number, row)) > 1 else " " for row in rows)
+        if not patterns or not (2 * len(patterns) >= len(rows) or "#" * 8 in marks or marks.endswith("###")):
             continue
         first = Counter(numeric[0] for _, numeric in patterns).most_common(1)[0][0]
         patterns = [(row, numeric) for row, numeric in patterns if numeric[0] == first]
@@ -77,37 +85,49 @@ def _layout(head: str) -> _Layout | None:
         )
         numeric = tuple(sorted(i for i, n in numbers.items() if n > words[i] and 10 * n >= len(patterns)))
         score = len(patterns) * numbers.total() / (numbers.total() + words.total() / 2)
-        if len(numeric) > 1 and score > best_score:
-            best, best_score = _Layout(separator, numeric, bool(words)), score
+        has_text = any(2 * n > len(patterns) for n in words.values())
+        is_prose = separator == cells.SPACES and has_text
+        if len(numeric) > 1 and score > best_score and not is_prose:
+            best, best_score = _Layout(separator, numeric, has_text), score
     return best
 
 
 def read(file: File) -> Export:
     layout = _layout(file.head_text)
     if layout is None:
+        if file.head_text.strip().count("\n") > 2:
+            raise ExportError("the cells below its titles are not plain numbers")
         raise IncompleteError("has no rows of numbers yet")
     text = file.text
-    if len(layout.numeric) > MAX_SIGNALS or len(layout.numeric) * text.count("\n") > MAX_VALUES:
-        raise ExportError(f"holds more than the limit of {MAX_SIGNALS} columns or {MAX_VALUES:,} values")
     blocks, footer = _blocks(text, layout)
+    is_cut = _is_cut(text, footer, layout)
+    if is_cut and not footer:
+        blocks[-1:] = [replace(block, rows=block.rows.rpartition("\n")[0]) for block in blocks[-1:]]
     tables = _tables(blocks, layout, file)
     if not tables:
         raise NotAnExportError(_NO_TRACE)
 
     injections: list[Injection] = []
     for number, (above, columns) in enumerate(tables, 1):
-        if len(columns[0].values) < FEWEST_ROWS and (footer or layout.has_text):
+        timed = any(column.is_time for column in columns)
+        if layout.has_text and not timed:  # as in a sequence table, whose lines and vials rise too
+            raise NotAnExportError(_NO_TRACE)
+        if len(columns[0].values) < FEWEST_ROWS:
+            is_start = not layout.has_text and (is_cut or not footer) and (timed or len(above) <= _MOST_TITLES)
+            if is_start and len(blocks) == 1 and could_begin_a_trace(columns):
+                raise IncompleteError(f"has fewer than {FEWEST_ROWS} rows")
             raise NotAnExportError(_NO_TRACE)
         signals = signals_of(columns, file.options)
+        if len(tables) > 1 and len(signals) == 1:
+            signals = [replace(signals[0], name=_title(above, layout.separator) or f"{signals[0].name} {number}")]
         fields = _fields(above, layout.separator)
-        if len(tables) > 1 or fields:
-            signals = _named(signals, above, layout.separator, number if len(tables) > 1 else None)
-        if injections and not cells.first_of(fields, *_SAMPLE, *_ACQUIRED):
+        sample, acquired = cells.first_of(fields, *_SAMPLE), cells.first_of(fields, *_ACQUIRED)
+        if injections and not (sample or acquired):
             injections[-1] = replace(injections[-1], signals=(*injections[-1].signals, *signals))
         else:
-            sample, acquired = cells.first_of(fields, *_SAMPLE), cells.first_of(fields, *_ACQUIRED)
             injections.append(file.injection(NAME, signals, sample=sample, acquired=acquired, vial=fields.get("vial")))
-    _check_last_row(text, footer, layout)
+    if is_cut:
+        raise IncompleteError("ends within a row")
     return Export(tuple(injections), proven=[line.strip() for line in footer] == ["EOT"])
 
 
@@ -115,12 +135,12 @@ def _blocks(text: str, layout: _Layout) -> tuple[list[_Block], list[str]]:
     """The runs of rows, and the lines below the last. A row is a line with a number in the first numeric column."""
     separator = layout.separator
     gap, other = (r"[ \t]++", r"[^ \t\n]") if separator == cells.SPACES else (f"[{separator}]", f"[^{separator}\\n]")
-    cell = rf'(?: *+"[^"\n]*+"|{other}*+){gap}'
+    cell = rf'(?> *+"[^"\n]*+"|{other}*+){gap}'
     digits = r"[\d.]" if separator == "," else r"[\d.,]" if separator == cells.SPACES else r"[\d., ]"
     number = rf'(?:"[ ]*+{cells.NUMBER} *+"|[-+−]?\.?\d(?:{digits}|[\'’\xa0\u202f])*+(?:[eE][-+]?\d++)?)'
     lead = r"[ \t]*+" if separator == cells.SPACES else ""
     row = rf"{lead}(?:{cell}){{{layout.numeric[0]}}} *+{number}" + (gap if separator == cells.SPACES else f" *+{gap}")
-    if separator == cells.SPACES and not layout.has_text:
+    if separator == cells.SPACES:
         row += r"[-+−.,\d\"nN]"
     text = "\n" + text
     words = list(islice(re.finditer(rf'\n(?!{row})(?=[^\n]*?[^ \t,;"\n])([^\n]*+)', text), _MOST_TEXT_LINES))
@@ -151,7 +171,7 @@ def _tables(blocks: list[_Block], layout: _Layout, file: File) -> list[tuple[lis
         try:
             columns = _columns(block.rows, above, layout, file)
         except ExportError:
-            if not is_short:
+            if block.rows.count("\n") >= FEWEST_ROWS:
                 raise
             columns = []
         if columns and tables and _continues(tables[-1][1], columns, above):
@@ -159,7 +179,7 @@ def _tables(blocks: list[_Block], layout: _Layout, file: File) -> list[tuple[lis
                 replace(a, values=np.append(a.values, b.values)) for a, b in zip(tables[-1][1], columns, strict=True)
             ]
             tables[-1] = (tables[-1][0], joined)
-        elif is_short:  # a line of a header or a footer that happens to hold numbers
+        elif is_short or not columns:  # a line of a header or a footer that happens to hold numbers
             pending = above
         else:
             tables.append((above, columns))
@@ -215,22 +235,19 @@ def _fields(above: list[str], separator: str) -> dict[str, str]:
     return {name: value for name, value in fields.items() if name in known}
 
 
-def _named(signals: list[Signal], above: list[str], separator: str, number: int | None) -> list[Signal]:
-    """Stacked traces are told apart by the title above each, or else by their number."""
-    titles = [row[0] for line in above if len(row := cells.split(line, separator)) == 1]
-    if number is None or len(signals) > 1:
-        return signals
-    return [replace(signals[0], name=titles[-1] if titles else f"{signals[0].name} {number}")]
+def _title(above: list[str], separator: str) -> str | None:
+    """What tells one of several stacked traces from the others."""
+    return next((row[0] for line in reversed(above) if len(row := cells.split(line, separator)) == 1), None)
 
 
-def _check_last_row(text: str, footer: list[str], layout: _Layout) -> None:
+def _is_cut(text: str, footer: list[str], layout: _Layout) -> bool:
     """A table need not end in a line end, but without one its last row must look like the others."""
     if text.endswith("\n"):
-        return
+        return False
     if footer:
-        is_cut = len(footer) == 1 and bool(re.fullmatch(r'[-+\d.,eE" ]+', footer[0]))
-    else:
-        before, last = (cells.split(line, layout.separator) for line in ("\n" + text[-(2**17) :]).split("\n")[-2:])
-        is_cut = bool(last) and (len(last) < len(before) or cells.has_all_decimals(text, layout.separator) is False)
-    if is_cut:
-        raise IncompleteError("ends within a row")
+        return len(footer) == 1 and bool(re.fullmatch(r'[-+\d.,eE"\s]+', footer[0]))
+    before, last = (cells.split(line, layout.separator) for line in ("\n" + text[-HEAD_BYTES:]).split("\n")[-2:])
+    if not last:
+        return False
+    is_ragged = len(last) < len(before) or not (layout.has_text or cells.is_number(last[-1]))
+    return is_ragged or cells.has_all_decimals(text, layout.separator) is False

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from drivers.formats import cells
-from drivers.formats.base import ExportError, IncompleteError, NotAnExportError, ReadOptions
+from drivers.formats.base import ExportError, NotAnExportError, ReadOptions
 from drivers.formats.traces import UNNAMED, from_print, is_reading, make_signal, minutes_in
 from drivers.injection import Array, Signal
 
@@ -24,7 +24,7 @@ _NOT_OF_A_TRACE = re.compile(
     r"(?i)(?<![a-z])(?:area|fläche|peak ?(?:#|no|num\w*)|^peak$|tailing|plates|amount|vial|inj(?:ection)?[ _.]*vol\w*)"
     r"(?![a-z])|面积|面積"
 )
-_OTHER_AXIS = re.compile(r"(?i)wavelength|wavenumber|m/z|^mass$|^nm$|^(?:elution )?volume$|^ml$")
+_OTHER_AXIS = re.compile(r"(?i)wavelength|wavenumber|m/z|^conc|^mass$|^nm$|^(?:elution )?volume$|^ml$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,22 @@ class Column:
 
 def is_time(title: str) -> bool:
     return _column(title).is_time
+
+
+def are_trace_titles(titles: list[str]) -> bool:
+    """Whether these are the titles of a time and a signal, and not those of a log."""
+    if len(titles) != 2 or not (time := _column(titles[0])).is_time or _NOT_OF_A_TRACE.search(titles[1]):
+        return False
+    return bool(minutes_in(time.unit or time.name) or _names_a_signal(titles))
+
+
+def could_begin_a_trace(columns: list[Column]) -> bool:
+    """Whether a few rows may be the first of many."""
+    t = _filled(columns[0])
+    steps = np.diff(t)
+    if len(columns) > 2 and not columns[0].is_time:
+        return False
+    return not len(steps) or bool(0 < steps.max() <= 2.1 * steps.min() and (columns[0].is_time or steps.max() < 1))
 
 
 def _column(title: str) -> Column:
@@ -64,12 +80,16 @@ def titled(above: list[str], separator: str, numeric: tuple[int, ...]) -> list[C
     if len(header) > 1 and any(
         a.is_time and minutes_in(b.name or b.unit or "") for a, b in zip(*header[-2:], strict=True)
     ):
-        return [replace(name, unit=unit.name or unit.unit) for name, unit in zip(*header[-2:], strict=True)]
+        return [replace(name, unit=_unit(unit) or name.unit) for name, unit in zip(*header[-2:], strict=True)]
     # "Operator,Smith" above a table without titles is no row of titles.
     for columns in reversed(header):
         if any(column.is_time or _OTHER_AXIS.search(column.name) for column in columns) or not columns[0].name:
             return columns
     return header[-1] if header and len(numeric) > 2 else [Column() for _ in numeric]
+
+
+def _unit(cell: Column) -> str | None:
+    return cell.unit if cells.is_missing(cell.name) else cell.name
 
 
 def _names_a_signal(titles: list[str]) -> bool:
@@ -92,6 +112,11 @@ def signals_of(columns: list[Column], options: ReadOptions) -> list[Signal]:
     if _OTHER_AXIS.search(axes[0].name) or _OTHER_AXIS.search(axes[0].unit or ""):
         raise NotAnExportError(f"is a table along {axes[0].name}, not along time")
     axis = axes[0]
+    if not axis.is_time and (np.diff(axis.values) == 1).all():
+        if len(axis.values) < 100:
+            raise NotAnExportError("is a numbered list, not a chromatogram")
+        if axis.name and _is_index(axis) and not options.time_unit:
+            raise ExportError(f'it numbers its points under "{axis.name}", but has no column of times')
     traces = []
     for column in columns:
         if column in axes:
@@ -119,8 +144,8 @@ def _filled(column: Column) -> Array:
 
 def _rises(column: Column) -> bool:
     """Nearly always, so that a damaged time column is reported as one."""
-    values = _filled(column)
-    return len(values) < 2 or bool((np.diff(values) >= 0).mean() > 0.98 and np.median(values) > values.min())
+    steps = np.diff(_filled(column))
+    return not len(steps) or bool((steps >= 0).mean() > 0.98 and (steps > 0).sum() >= min(len(steps) / 2, 50))
 
 
 def _is_index(column: Column) -> bool:
@@ -156,9 +181,7 @@ def _axes(columns: list[Column]) -> list[Column]:
         return [
             column for column in rising if span / 2 <= np.ptp(_filled(column)) <= 2 * span and _is_even(column)
         ] or rising[:1]
-    if len(columns[0].values) == 1:
-        return columns[:1]
-    if any(column.is_time for column in columns) and len(columns[0].values) >= 100:
+    if any(column.is_time and not _is_label(column) for column in columns) and len(columns[0].values) >= 100:
         raise ExportError("the times in its time column do not rise")
     raise NotAnExportError("is a table without a column of rising times")
 
@@ -182,10 +205,6 @@ def _check_is_trace(axis: Column, columns: list[Column]) -> None:
 
     if not (_is_even(axis) or all(is_smooth(_filled(column)) for column in columns)):
         raise NotAnExportError("is a table whose times are too irregular for a chromatogram, such as a list of peaks")
-    if len(axis.values) < FEWEST_ROWS:
-        if len(columns) > 1 and not axis.is_time:
-            raise NotAnExportError("is a table with too few rows for a chromatogram")
-        raise IncompleteError(f"has fewer than {FEWEST_ROWS} rows")
 
 
 def _unit_min(axis: Column, options: ReadOptions) -> float:

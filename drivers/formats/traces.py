@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.formats.base import ExportError, IncompleteError
+from drivers.formats.base import ExportError, IncompleteError, check_limit
 from drivers.formats.file import tidy
 from drivers.injection import Array, Signal, VendorPeak
 from drivers.limits import MAX_POINTS
@@ -43,12 +43,13 @@ def make_signal(
         raise ExportError(f"{name} is damaged: it holds values that are infinite or not numbers")
     if len(back := np.flatnonzero(np.diff(t_min) <= 0)):
         raise ExportError(f"the times of {name} stop rising at {t_min[back[0]]:g} min")
+    if vendor_peaks:
+        vendor_peaks = tuple(sorted(vendor_peaks, key=lambda peak: peak.rt_min))
     return Signal(name, tidy(unit), np.ascontiguousarray(t_min), np.ascontiguousarray(y), vendor_peaks)
 
 
 def check_points(count: float) -> None:
-    if count > MAX_POINTS:
-        raise ExportError(f"a signal has more than the limit of {MAX_POINTS:,} points")
+    check_limit(count, MAX_POINTS, "points in a signal")
 
 
 def from_print(t: Array, y: Array) -> tuple[Array, Array]:
@@ -85,13 +86,19 @@ def _last_digit(values: Array) -> float:
 def ends_in_zeros(stored: NDArray[Any]) -> int:
     """How many zeros end the numbers that end a file. Refuses them if they can only be a copy still under way.
 
-    A real trace can end at zero too, but it comes to rest there: it has touched zero just before, or has faded.
+    A real trace can end at zero too, but then it has lain there for long before, or has faded to it.
     """
     written = np.flatnonzero(stored)
-    zeros = len(stored) - (int(written[-1]) + 1 if len(written) else 0)
-    before = np.abs(stored[: len(stored) - zeros].astype(float))
-    if zeros >= 4 and (not len(before) or before[-20:].min() > 1e-7 * before.max()):
-        raise IncompleteError(f"has its final size, but its last {zeros} points are still zeros")
+    if len(written) < 2:
+        raise IncompleteError("has its final size, but its points are still zeros")
+    zeros = len(stored) - 1 - int(written[-1])
+    longest_before = np.diff(written, prepend=-1).max() - 1
+    if zeros > 3 + 5 * longest_before:
+        values = stored[written[:-1]].astype(float)  # the last may be half written
+        last, steps = np.abs(values[-20:]), np.abs(np.diff(values))
+        fades = (np.diff(last) <= 0).all() and last[-1] < min(last[0] / 2, np.abs(values).max() / 1000)
+        if not (fades or (steps.any() and last.max() <= 2 * steps[steps > 0].min())):
+            raise IncompleteError(f"has its final size, but its last {zeros} points are still zeros")
     return zeros
 
 
