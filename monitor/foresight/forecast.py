@@ -69,7 +69,7 @@ def _trend(x: Array, y: Array) -> tuple[float, float, float]:
     slopes = ramps @ rise / spreads
     best = int(np.argmax(slopes**2 * spreads))
     slope = float(slopes[best])
-    scatter = math.sqrt(float(((rise - slope * ramps[best]) ** 2).sum()) / (len(series) - 3))
+    scatter = math.sqrt(float(((rise - slope * ramps[best]) ** 2).sum()) / (x.size - 3))
     t_value = abs(slope) * math.sqrt(spreads[best]) / scatter if scatter else math.inf
     return float(y.mean() + slope * ramps[best, -1]), slope, t_value
 
