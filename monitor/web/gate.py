@@ -1,0 +1,93 @@
+"""What every request must pass: a known host, no other site behind it, and the token where one is needed."""
+
+import socket
+
+from fastapi import Request
+from fastapi.responses import JSONResponse, Response
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from monitor.web.settings import Web, is_loopback, split_address
+from monitor.web.token import Token
+
+_MAX_BODY_BYTES = 16384
+# Plotly adds an empty <style> and fills it through the object model. This is the hash of nothing.
+_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+_HEADERS = {
+    "Content-Security-Policy": (
+        f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; img-src 'self'; connect-src 'self';"
+        " base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+CHALLENGE = {"WWW-Authenticate": 'Bearer realm="peakguard"'}
+
+
+def cookie_name(request: Request) -> str:
+    """Browsers share cookies among a host's ports, and two services on one computer have two tokens."""
+    return f"peakguard-{request.scope['server'][1]}"
+
+
+class Gate:
+    """It leaves `request.state.has_token` for the routes."""
+
+    def __init__(self, app: ASGIApp, settings: Web, token: Token) -> None:
+        self._app, self._token, self._is_local = app, token, settings.is_local
+        given = [settings.listen, *settings.hosts, *([] if settings.is_local else [socket.gethostname()])]
+        self._hosts = {parts[0] for host in given if (parts := split_address(host))}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        return await (self._refusal(Request(scope)) or self._app)(scope, receive, send_with_headers)
+
+    def _refusal(self, request: Request) -> Response | None:
+        path, headers, reads = request.scope["path"], request.headers, request.method in ("GET", "HEAD")
+        if not self._knows_host(request):
+            return _refuse(400, "this host name is not known; if it is right, list it in web.hosts")
+        request.state.has_token = self._has_token(request, reads)
+        if reads and (path == "/" or path.startswith("/static/")):
+            return None  # the page's own files hold no data, and the sign-in needs them
+        # A link from a dashboard may lead to these two.
+        if _is_cross_site(request) and not (reads and path in ("/healthz", "/metrics")):
+            return _refuse(403, "requests from other sites are refused")
+        if not request.state.has_token and not (reads and self._is_local):
+            return _refuse(401, "this needs the token", CHALLENGE)
+        if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > _MAX_BODY_BYTES:
+            return _refuse(413, f"a body must state its length, of at most {_MAX_BODY_BYTES} bytes")
+        return None
+
+    def _knows_host(self, request: Request) -> bool:
+        """Another site can point a name of its own at this address, and the browser would then trust it."""
+        host, _ = split_address(request.headers.get("host", "")) or ("", None)
+        return is_loopback(host) or host in self._hosts or host == request.scope["server"][0]
+
+    def _has_token(self, request: Request, reads: bool) -> bool:
+        scheme, _, given = request.headers.get("authorization", "").partition(" ")
+        if scheme.lower() == "bearer":
+            return self._token.matches(given.strip().encode("latin-1"))
+        # A browser sends a cookie unasked, so for a change it must also say where the request comes from.
+        session = request.cookies.get(cookie_name(request))
+        return session is not None and (reads or "origin" in request.headers) and self._token.vouches_for(session)
+
+
+def _is_cross_site(request: Request) -> bool:
+    if request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
+        return True
+    origin = request.headers.get("origin")
+    return origin is not None and origin.partition("://")[2].lower() != request.headers["host"].lower()
+
+
+def _refuse(status: int, why: str, headers: dict[str, str] | None = None) -> Response:
+    return JSONResponse({"detail": why}, status, headers)

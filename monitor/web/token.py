@@ -1,0 +1,73 @@
+"""The token, and the browser sessions that stand for it."""
+
+import hmac
+import os
+import secrets
+import time
+from pathlib import Path
+
+import structlog
+
+from drivers.settings import Secret, SecretError
+from monitor.web.settings import Web
+
+log = structlog.get_logger()
+
+SESSION_S = 30 * 86400
+_LEAST_CHARACTERS = 16  # guesses are not counted, so it must be beyond guessing
+
+
+def own_token_file(state_dir: Path) -> Path:
+    return (state_dir / "web-token").absolute()
+
+
+class Token:
+    """It is fetched at each use, so changing it ends every session at once."""
+
+    def __init__(self, settings: Web, state_dir: Path) -> None:
+        """Raises SecretError if a configured token is missing or weak."""
+        self._secret = settings.token or Secret(file=own_token_file(state_dir))
+        if settings.token:
+            self._reveal()
+        else:
+            self._make(own_token_file(state_dir))
+
+    @property
+    def place(self) -> str:
+        return f"the file {self._secret.file}" if self._secret.file else f"the service's variable {self._secret.env}"
+
+    def matches(self, given: bytes) -> bool:
+        try:
+            return hmac.compare_digest(given, self._reveal())
+        except SecretError:
+            return False
+
+    def new_session(self) -> str:
+        return self._signed(str(int(time.time()) + SESSION_S))
+
+    def vouches_for(self, session: str) -> bool:
+        until_s = session.partition(".")[0]
+        try:
+            return hmac.compare_digest(session.encode(), self._signed(until_s).encode()) and time.time() < int(until_s)
+        except SecretError:
+            return False
+
+    def _signed(self, until_s: str) -> str:
+        return f"{until_s}.{hmac.new(self._reveal(), f'session until {until_s}'.encode(), 'sha256').hexdigest()}"
+
+    def _reveal(self) -> bytes:
+        if len(value := self._secret.reveal()) < _LEAST_CHARACTERS:
+            raise SecretError(f"{self.place} holds fewer than {_LEAST_CHARACTERS} characters")
+        return value.encode(errors="surrogateescape")
+
+    def _make(self, path: Path) -> None:
+        """A full disk costs the page its buttons, and must not keep the guard from starting."""
+        try:
+            self._reveal()
+        except SecretError:
+            try:
+                path.unlink(missing_ok=True)
+                with open(path, "x", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+                    file.write(secrets.token_hex(16) + "\n")
+            except OSError as error:
+                log.warning("web_token_not_made", path=str(path), cause=error.strerror)
