@@ -7,6 +7,7 @@ import subprocess
 import sys
 import textwrap
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from drivers.simulator import Compound
 from monitor.store.reader import Reader
 from monitor.store.records import ActionRecord, EventRecord, InjectionRecord
 from monitor.store.schema import connect
+from tests import exports
 from tests.waiting import wait_for
 
 PEAKGUARD = [sys.executable, "-m", "monitor"]
@@ -77,6 +79,13 @@ class Lab:
         lines += [instrument, "[instrument.events]", *(f"{name} = {value}" for name, value in events.items())]
         self.config.write_text("\n".join(map(textwrap.dedent, lines)) + "\n", encoding="utf-8")
         return self
+
+    def inject(self, number, sample="Std", *, area=1000.0, name=None, folder=None, tail=0.5, **fields):
+        """Export injection `number` of a sequence, as a Shimadzu file, which proves itself whole."""
+        path = (folder or self.export) / (name or f"run-{number:03}.txt")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        fields = {"acquired": exports.NOON + timedelta(minutes=5 * number)} | fields
+        return exports.shimadzu(path, *trace(area, seed=number, tail=tail), sample=sample, **fields)
 
     def start(self, *, wait=True, environment=None, **options):
         before = len(self.logged("ready"))
