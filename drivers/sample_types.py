@@ -11,6 +11,7 @@ _WORDS: dict[Role, str] = {
     "check": """check, check standard, control, control sample, ctrl samp, qc, qc check, qc sample, quality control,
         validation""",
     "resolution": "resolution, resolution solution, resolution mixture",
+    "sensitivity": "sensitivity, sensitivity solution, sensitivity check",
     "sample": "sample, unknown, unk, analyte, spiked, unspiked",
 }
 _ROLES = {"".join(word.split()): role for role, words in _WORDS.items() for word in words.split(",")}

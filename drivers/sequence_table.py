@@ -144,7 +144,7 @@ def _rows(text: str) -> tuple[str, dict[int, _Cells]]:
 
 def _is_remark(row: list[str]) -> bool:
     """A comment, or a row of units."""
-    return row[0].startswith("# ") or all(re.fullmatch(r"-*|\[.*\]|\(.*\)", cell.strip()) for cell in row)
+    return row[0].startswith("# ") or all(re.fullmatch(r"\W*|\[.*\]|\(.*\)", cell.strip()) for cell in row)
 
 
 def _tidy(cell: str, column: str) -> str:

@@ -13,13 +13,12 @@ import math
 import os
 import sys
 from contextlib import closing
-from pathlib import Path
 
-import monitor
 from drivers.links.outlet import Outlet, SocketOutlet, TerminalOutlet
 from drivers.simulator import Fault, Script
 from drivers.simulator_on_a_line import SimulatorOnALine
 from monitor.errors import InputError
+from monitor.shipped_files import shipped
 
 _CONFIGURATION = r"""state_dir = "rehearsal-state"
 
@@ -53,9 +52,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not 1 <= args.speed < math.inf:
         raise InputError("--speed must be 1 or more")
-    script = Script(faults=(Fault(kind="column_ageing", at=8, size=0.3),))
+    script = Script(faults=(Fault(kind="column_ageing", at=8, size=0.5),))
     with closing(_outlet(args.port)) as outlet:
-        method = json.dumps(str(_example_method()), ensure_ascii=False)
+        method = json.dumps(str(shipped("config/caffeine.toml")), ensure_ascii=False)
         print(_CONFIGURATION.format(method=method, port=outlet.port, rate_hz=script.rate_hz), flush=True)
         _say(f"The simulated instrument is on {outlet.port}, and begins once something connects.")
         SimulatorOnALine(script, outlet, args.speed, _say).serve_forever()
@@ -71,11 +70,6 @@ def _outlet(port: int | None) -> Outlet:
         return SocketOutlet(port or 0)
     except OSError as error:
         raise InputError(f"port {port} cannot be used: {error.strerror}") from error
-
-
-def _example_method() -> Path:
-    package = Path(monitor.__file__).parent
-    return (package / "shipped" if (package / "shipped").is_dir() else package.parent) / "config" / "caffeine.toml"
 
 
 def _say(words: str) -> None:

@@ -3,3 +3,12 @@
 Each is a context manager, and its `settings()` is the configuration table that reaches it. The digitisers share
 `inject(readings)`, or `start()`, `play(readings)` and `end()` for a run in parts.
 """
+
+import json
+
+
+def as_toml(settings):
+    """An inline table."""
+    if isinstance(settings, dict):
+        return "{ " + ", ".join(f"{key} = {as_toml(value)}" for key, value in settings.items()) + " }"
+    return json.dumps(settings)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from drivers.sources.live.recorder import Recorder
 
 BATCH_S = 0.05  # between reads: long enough to be cheap, short enough for a prompt stop
+IDLE_S = 0.2  # between runs, for a device that costs more to ask
 _FIRST_RETRY_S = 0.25
 _LONGEST_RETRY_S = 5.0
 

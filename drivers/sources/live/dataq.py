@@ -12,7 +12,7 @@ from pydantic import Field
 from drivers.injection import Array
 from drivers.links.base import LinkError, quoted
 from drivers.links.serial import BACKLOG_BYTES, Port, SerialLink
-from drivers.sources.live.base import BATCH_S, LiveSource, Rate, RunTime
+from drivers.sources.live.base import BATCH_S, IDLE_S, LiveSource, Rate, RunTime
 
 if TYPE_CHECKING:
     from drivers.sources.live.recorder import Recorder
@@ -71,7 +71,8 @@ class DataqSource(LiveSource, SerialLink):
                     stream.feed(received)
                     if stream.has_begun:
                         recorder.listening()
-                        if not recorder.carry_on(after_s=0 if len(received) >= BACKLOG_BYTES else BATCH_S):
+                        pause_s = BATCH_S if recorder.is_running else IDLE_S
+                        if not recorder.carry_on(after_s=0 if len(received) >= BACKLOG_BYTES else pause_s):
                             return
                 raise LinkError(f"{self.port} sent nothing for {self.timeout_s:g} s")
             finally:

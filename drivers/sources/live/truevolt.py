@@ -8,7 +8,7 @@ from pydantic import PositiveFloat, field_validator
 
 from drivers.links.base import LinkError, quoted
 from drivers.links.visa import Session, VisaLink
-from drivers.sources.live.base import BATCH_S, LiveSource, Rate, RunTime
+from drivers.sources.live.base import BATCH_S, IDLE_S, LiveSource, Rate, RunTime
 
 if TYPE_CHECKING:
     from drivers.sources.live.recorder import Recorder
@@ -88,7 +88,7 @@ class TruevoltSource(LiveSource, VisaLink):
 
     def _drain(self, meter: Session, recorder: "Recorder") -> None:
         stored = 0
-        while recorder.carry_on(after_s=0 if stored > _MOST_AT_ONCE else BATCH_S):
+        while recorder.carry_on(after_s=0 if stored > _MOST_AT_ONCE else BATCH_S if recorder.is_running else IDLE_S):
             # We count first because R? on an empty memory may get no answer.
             if not (stored := self._whole_number(meter, "DATA:POIN?")):
                 if recorder.silent_s > self.timeout_s + 1 / self.rate_hz:
