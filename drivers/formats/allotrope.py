@@ -13,7 +13,7 @@ from drivers.formats.base import Export, ExportError, IncompleteError, NotAnExpo
 from drivers.formats.file import File
 from drivers.formats.traces import check_points, from_print, make_peak, make_signal, minutes_in
 from drivers.injection import Array, Injection, Signal, VendorPeak
-from drivers.limits import MAX_ELEMENTS, MAX_NESTING, MAX_PEAKS, MAX_SIGNALS, MAX_VALUES
+from drivers.limits import MAX_ELEMENTS, MAX_NESTING, MAX_PEAKS, MAX_POINTS, MAX_SIGNALS, MAX_VALUES
 
 NAME = "asm-json"
 
@@ -64,6 +64,10 @@ def read(file: File) -> Export:
 def _document(file: File) -> Any:
     check_limit(file.data.count(b","), MAX_VALUES, "values")
     check_limit(file.data.count(b"{") + file.data.count(b"["), MAX_ELEMENTS, "objects and lists")
+    if len(file.data) > 2 * MAX_POINTS:  # before the parser makes an object of each number
+        for opening in re.finditer(rb"\[", file.data):
+            end = file.data.find(b"]", opening.end(), (file.data.find(b"[", opening.end()) + 1) or None)
+            check_points(file.data.count(b",", opening.end(), max(end, 0)))
     text = file.text
     try:
         return json.loads(text, strict=False)

@@ -1,9 +1,9 @@
 """Plain tables of times and values: the last resort for text, so it must also tell what is no trace at all."""
 
 import re
-from collections import Counter
+import statistics
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -65,31 +65,32 @@ def _layout(head: str) -> _Layout | None:
     lines = [line for line in head.split("\n") if line.strip(' \t,;"')]
     lines = lines[:-1] or lines  # the head may end within the last
     sample = lines[:: len(lines) // _SAMPLE_LINES + 1]
-    best, best_score = None, 0.0
-    for separator in _SEPARATORS:
-        rows = [cells.split(line, separator) for line in sample]
-        patterns = [(row, tuple(i for i, cell in enumerate(row) if cells.is_number(cell))) for row in rows]
-        patterns = [(row, numeric) for row, numeric in patterns if len(numeric) > 1]
-        # Rows are most of the lines, unless a long header or footer stands beside an unbroken run of them.
-        marks = "".join("#" if sum(map(cells.is_number, row)) > 1 else " " for row in rows)
-        if not patterns or not (2 * len(patterns) >= len(rows) or "#" * 8 in marks or marks.endswith("###")):
-            continue
-        first = Counter(numeric[0] for _, numeric in patterns).most_common(1)[0][0]
-        patterns = [(row, numeric) for row, numeric in patterns if numeric[0] == first]
-        numbers = Counter(i for _, numeric in patterns for i in numeric)
-        words = Counter(
-            i
-            for row, numeric in patterns
-            for i, cell in enumerate(row)
-            if i not in numeric and not cells.is_missing(cell)
-        )
-        numeric = tuple(sorted(i for i, n in numbers.items() if n > words[i] and 10 * n >= len(patterns)))
-        score = len(patterns) * numbers.total() / (numbers.total() + words.total() / 2)
-        has_text = any(2 * n > len(patterns) for n in words.values())
-        is_prose = separator == cells.SPACES and has_text
-        if len(numeric) > 1 and score > best_score and not is_prose:
-            best, best_score = _Layout(separator, numeric, has_text), score
-    return best
+    candidates = [found for separator in _SEPARATORS if (found := _layout_by(separator, sample))]
+    return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+
+
+def _layout_by(separator: str, sample: list[str]) -> tuple[float, _Layout] | None:
+    """The layout that this separator gives, if any, and how well it does."""
+    kinds = ["".join(map(_kind, cells.split(line, separator))) for line in sample]
+    # Rows are most of the lines, unless a long header or footer stands beside an unbroken run of them.
+    marks = "".join("#" if line.count("9") > 1 else " " for line in kinds)
+    if "#" not in marks or not (2 * marks.count("#") >= len(marks) or "#" * 8 in marks or marks.endswith("###")):
+        return None
+    rows = [line for line in kinds if line.count("9") > 1]
+    first = statistics.mode(row.index("9") for row in rows)
+    rows = [row for row in rows if row.index("9") == first]
+    columns = ["".join(column) for column in zip_longest(*rows, fillvalue=" ")]
+    numeric = [i for i, c in enumerate(columns) if c.count("9") > c.count("a") and 10 * c.count("9") >= len(rows)]
+    has_text = any(2 * column.count("a") > len(rows) for column in columns)
+    if len(numeric) < 2 or (separator == cells.SPACES and has_text):  # words between blanks are prose
+        return None
+    numbers, words = ("".join(rows).count(kind) for kind in "9a")
+    return len(rows) * numbers / (numbers + words / 2), _Layout(separator, tuple(numeric), has_text)
+
+
+def _kind(cell: str) -> str:
+    """9 for a number, a for a word, and a blank for neither."""
+    return "9" if cells.is_number(cell) else " " if cells.is_missing(cell) else "a"
 
 
 def read(file: File) -> Export:

@@ -12,10 +12,12 @@ from drivers.injection import Array, Signal
 
 FEWEST_ROWS = 10
 
+_SET_TIME_UNIT = 'set time_unit = "min", "s" or "ms" under [files] in the method'
 _TIME = re.compile(
     r"(?i)(?<![a-z])(?:time|zeit|temps|tiempo|tempo|tijd|czas|время|retention\w*|elapsed)(?![a-z])"
     r"|(?:run|ret|r)time|时间|時間|시간|^(?:t|rt|tr|x)$"
 )
+_NOT_TIME_UNITS = ("MS", "mS", "S", "M", "m", "H")  # a detector, conductivities, a concentration ...
 _TRAILING_UNIT = re.compile(r"(.*?)(?: in |\s*[_/,]\s*|\s+|\.)([^\s_/,.]+)\.?")
 _SIGNAL_UNIT = re.compile(r"(?i)[mµμunp]?(?:au|v|a|riu|volts?)|counts?|cps|lu|eu")
 _INDEX = re.compile(r"(?i)#?(?:|index|idx|no\.?|nr\.?|n|i|id|row|line|points?|scan|number|step|unnamed: 0)")
@@ -35,7 +37,8 @@ class Column:
 
     @property
     def is_time(self) -> bool:
-        return bool(_TIME.search(self.name) or (minutes_in(self.name) and self.name not in ("MS", "M", "H", "S")))
+        word = self.unit or self.name
+        return bool(_TIME.search(self.name) or (minutes_in(word) and word not in _NOT_TIME_UNITS))
 
 
 def is_time(title: str) -> bool:
@@ -83,7 +86,7 @@ def titled(above: list[str], separator: str, numeric: tuple[int, ...]) -> list[C
         return [replace(name, unit=_unit(unit) or name.unit) for name, unit in zip(*header[-2:], strict=True)]
     # "Operator,Smith" above a table without titles is no row of titles.
     for columns in reversed(header):
-        if any(column.is_time or _OTHER_AXIS.search(column.name) for column in columns) or not columns[0].name:
+        if _INDEX.fullmatch(columns[0].name) or any(c.is_time or c.unit or _OTHER_AXIS.search(c.name) for c in columns):
             return columns
     return header[-1] if header and len(numeric) > 2 else [Column() for _ in numeric]
 
@@ -116,7 +119,7 @@ def signals_of(columns: list[Column], options: ReadOptions) -> list[Signal]:
         if len(axis.values) < 100:
             raise NotAnExportError("is a numbered list, not a chromatogram")
         if axis.name and _is_index(axis) and not options.time_unit:
-            raise ExportError(f'it numbers its points under "{axis.name}", but has no column of times')
+            raise ExportError(f'it has no column of times; if "{axis.name}" counts time, {_SET_TIME_UNIT}')
     traces = []
     for column in columns:
         if column in axes:
@@ -211,7 +214,5 @@ def _unit_min(axis: Column, options: ReadOptions) -> float:
     if stated := minutes_in(axis.unit or axis.name):
         return stated
     if axis.unit and not options.time_unit:
-        raise ExportError(
-            f'"{axis.unit}" is no known unit of time: set time_unit = "min", "s" or "ms" under [files] in the method'
-        )
+        raise ExportError(f'"{axis.unit}" is no known unit of time: {_SET_TIME_UNIT}')
     return minutes_in(options.time_unit or "min") or 1.0

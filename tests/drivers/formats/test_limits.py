@@ -1,0 +1,93 @@
+"""Input beyond a limit is refused by that limit, in a process that has little memory."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from drivers import limits
+from tests import exports
+
+T, Y = exports.trace(50)
+READER = """
+import json, pathlib, resource, sys
+from drivers.formats import ExportError, read
+resource.setrlimit(resource.RLIMIT_AS, (2**29, 2**29))
+for name in sys.argv[1:]:
+    try:
+        print(json.dumps(f"read {len(read(pathlib.Path(name)).injections)}"))
+    except ExportError as error:
+        print(json.dumps(f"{type(error).__name__}: {error}"))
+"""
+ASM = '{"$asm.manifest": "x", "a": %s}'
+
+
+def text(content):
+    return lambda path: path.write_text(content())
+
+
+def huge(writer):
+    return lambda path: os.truncate(writer(path, T, Y), limits.MAX_FILE_BYTES + 1)
+
+
+def archive(description):
+    def write(path):
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+            with zipped.open("injection.acmd", "w") as member:
+                member.writelines(description())
+
+    return write
+
+
+def many_points(path):
+    path.write_bytes(exports.ch_bytes(T, Y, version=179))
+    with path.open("r+b") as file:
+        file.seek(8 * limits.MAX_POINTS + 9000)
+        file.write(b"\1" * 8)
+
+
+def pipe_in_folder(path):
+    os.mkfifo(exports.chemstation(path, T, Y) / "FID1A.ch")
+
+
+ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(10))
+CASES = {
+    "large.txt": (huge(exports.shimadzu), "bytes in a file"),
+    "large.cdf": (huge(exports.andi), "bytes in a file"),
+    "long.csv": (text(lambda: "1,2\n" * (limits.MAX_POINTS + 1)), "5,000,000 points"),
+    "long.ch": (many_points, "5,000,000 points"),
+    "long.json": (
+        text(
+            lambda: ASM % '{"chromatogram data cube": {"data": {"dimensions": [{"length": 1e12}], "measures": [[1]]}}}'
+        ),
+        "5,000,000 points",
+    ),
+    "longer.json": (text(lambda: ASM % ("[[" + "0.5," * 3 * limits.MAX_POINTS + "0]]")), "5,000,000 points"),
+    "wide.csv": (text(lambda: ("1," * limits.MAX_SIGNALS + "1\n") * 20), "4,096 signals"),
+    "deep.json": (text(lambda: ASM % ("[" * 200 + "]" * 200)), "levels of nesting"),
+    "deeper.json": (text(lambda: ASM % ("[" * 500_000)), "levels of nesting"),
+    "many.json": (text(lambda: ASM % ("[" + "[]," * limits.MAX_ELEMENTS + "0]")), "objects and lists"),
+    "deep.dx": (archive(lambda: [b"<a>" * 500_000]), "levels of nesting"),
+    "many.dx": (archive(lambda: [b"<a>" + b"<b/>" * limits.MAX_ELEMENTS]), "XML tags"),
+    "bomb.dx": (archive(lambda: [bytes(2**20)] * (limits.MAX_UNPACKED_BYTES // 2**20 + 1)), "unpacked"),
+    "entities.dx": (archive(lambda: [f'<!DOCTYPE a [<!ENTITY e0 "x">{ENTITIES}]><a>&e10;</a>'.encode()]), "entities"),
+    "pipe.txt": (os.mkfifo, "not a regular file"),
+    "pipe.D": (pipe_in_folder, "not a regular file"),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+def test_each_limit_refuses_under_a_memory_cap(tmp_path):
+    for name, (write, _) in CASES.items():
+        write(tmp_path / name)
+    paths = [tmp_path / name for name in CASES] + [exports.shimadzu(tmp_path / "good.txt", T, Y)]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run([sys.executable, "-c", READER, *paths], capture_output=True, env=environment, check=True)
+    *refusals, good = map(json.loads, done.stdout.splitlines())
+    for (name, (_, cause)), refusal in zip(CASES.items(), refusals, strict=True):
+        assert refusal.startswith("ExportError: "), name
+        assert cause in refusal, name
+    assert good == "read 1"
