@@ -26,6 +26,7 @@ class Summary:
     method_changed: bool = False  # a newer one waits for the next sequence
     history: bool = False  # only files from before the first start have been judged
     halted: str | None = None  # "stop" or "pause", while one is in force
+    alarm: str | None = None  # a stall, or a stop that did not work, since the latest injection
     warnings: list[str] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
     samples_in_doubt: list[str] = field(default_factory=list)

@@ -84,7 +84,7 @@ def _print(instruments: list[dict[str, Any]], store_fault: str | None) -> None:
 
 
 def _details(it: dict[str, Any]) -> list[tuple[str, str]]:
-    details = []
+    details = [("Alarm", it["alarm"])] if it["alarm"] else []
     if it["sequence"]:
         origin = " (from before the first start)" if it["history"] else ""
         details.append(

@@ -17,6 +17,7 @@ class LiveRun:
     def __init__(self, run: Injection, method: Method, *, judge_early: bool) -> None:
         self.run = run
         self.closed: list[Peak] = []
+        self.elapsed_min = 0.0
         self._blocks: tuple[list[tuple[Array, Array]], list[tuple[Array, Array]]] = ([], [])  # joined, and fresh
         self._integrator = Integrator(method.integration, clip_level=run.signals[0].clip_level)
         self._window_ends_min = sorted(c.window[1] for c in method.used)
@@ -30,6 +31,7 @@ class LiveRun:
         """True if a component's window has just passed."""
         joined, fresh = self._blocks
         fresh.append((t_min, y))
+        self.elapsed_min = float(t_min[-1]) if t_min.size else self.elapsed_min
         if len(fresh) >= _CHUNKS_JOINED:  # thousands of tiny arrays would outweigh their points
             self._blocks = ([*joined, _join(fresh)], [])
         if not (self._judge_early and self._window_ends_min):

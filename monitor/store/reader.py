@@ -114,15 +114,21 @@ class Reader:
 
     def injection(self, entry: Entry[InjectionRecord]) -> Injection:
         """With its traces. A signal whose trace has been removed for its age has no points."""
-        packed = dict(self._rows("SELECT position, points FROM trace WHERE entry = ?", entry.id))
-        signals = []
-        for position, table in enumerate(entry.record.signals):
-            try:
-                t_min, y = unpack_trace(packed[position], table.n_points) if position in packed else (np.empty(0),) * 2
-            except (zlib.error, ValueError, IndexError, TypeError) as error:
-                raise StoreError(f"a trace of entry {entry.id} is damaged") from error
-            signals.append(Signal(table.name, table.unit, t_min, y))
-        return entry.record.origin.with_signals(tuple(signals))
+        return entry.record.origin.with_signals(tuple(self.signal(entry, n) for n in range(len(entry.record.signals))))
+
+    def signal(self, entry: Entry[InjectionRecord], position: int) -> Signal:
+        table = entry.record.signals[position]
+        rows = self._rows("SELECT points FROM trace WHERE entry = ? AND position = ?", entry.id, position)
+        try:
+            t_min, y = unpack_trace(rows[0][0], table.n_points) if rows else (np.empty(0),) * 2
+        except (zlib.error, ValueError, IndexError, TypeError) as error:
+            raise StoreError(f"a trace of entry {entry.id} is damaged") from error
+        return Signal(table.name, table.unit, t_min, y)
+
+    def newest_id(self, instrument: str) -> int:
+        """It changes whenever anything is recorded of the instrument."""
+        query = "SELECT coalesce(max(id), 0) FROM entry WHERE instrument = ? AND kind = ?"
+        return max(int(self._rows(query, instrument, kind)[0][0]) for kind in KINDS)
 
     def method(self, instrument: str, sha256: str) -> MethodFile | None:
         entry = self.keyed(instrument, MethodRecord, sha256)
