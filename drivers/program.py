@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import IO
 
 _OUTPUT_KEPT_BYTES = 500
 
@@ -26,7 +27,7 @@ def run_program(
     """Return the end of what the program printed."""
     inherited = {k: v for k, v in os.environ.items() if k != "NOTIFY_SOCKET"}
     # Files, not pipes: a program that reads nothing, or leaves a child behind, cannot hold us up.
-    with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as printed:
+    with _scratch_file() as given, _scratch_file() as printed:
         given.write(stdin)
         given.seek(0)
         try:
@@ -51,6 +52,11 @@ def run_program(
     if status != 0:
         raise ProgramError(f"{command[0]} ended with status {status}" + (f": {output}" if output else ""))
     return output
+
+
+def _scratch_file() -> IO[bytes]:
+    """In memory where that can be had, so that programs still run when the disk is full."""
+    return os.fdopen(os.memfd_create("peakguard"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
 
 
 def _kill_with_children(process: subprocess.Popen[bytes]) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from drivers.atomic import write_atomically
 from tests.service import Lab
 
 settings.register_profile(
@@ -26,3 +27,30 @@ def lab(tmp_path):
     lab = Lab(tmp_path)
     yield lab
     lab.end(signal.SIGKILL)
+
+
+class Clock:
+    """The wall clock of a process that is started with `environment`, through libfaketime."""
+
+    def __init__(self, library, file):
+        self._file = file
+        self.environment = {
+            "LD_PRELOAD": str(library),
+            "FAKETIME_TIMESTAMP_FILE": str(file),
+            "FAKETIME_NO_CACHE": "1",
+            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+            "FAKETIME_FORCE_MONOTONIC_FIX": "0",
+            "NO_FAKE_STAT": "1",
+        }
+        self.shift("+0")
+
+    def shift(self, offset):
+        write_atomically(self._file, offset.encode())
+
+
+@pytest.fixture
+def clock(tmp_path):
+    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
+    if library is None:
+        pytest.skip("setting a process's clock needs Debian's libfaketime")
+    return Clock(library, tmp_path / "clock")

@@ -153,7 +153,8 @@ class Lab:
         return peakguard(name, "--config", self.config, *words)
 
     def status(self):
-        return json.loads(self.command("status", "--json").stdout)["instruments"][0]
+        whole = json.loads(self.command("status", "--json").stdout)
+        return whole["instruments"][0] | {"store_fault": whole["store_fault"]}
 
 
 def _json_lines(path):

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from monitor.config import Config
+from monitor.service import reserve
 from monitor.service.worker import Worker
 from monitor.store.reader import Entry, Reader
 from monitor.store.records import ActionRecord, EventRecord, InjectionRecord
@@ -23,6 +24,7 @@ def start_housekeeping(config: Config, writer: Writer, workers: Iterable[Worker]
     scheduler = BackgroundScheduler(job_defaults={"misfire_grace_time": None})
     workers, now = list(workers), datetime.now(UTC)
     scheduler.add_job(check_store, "interval", args=[writer], days=1, next_run_time=now + timedelta(minutes=1))
+    scheduler.add_job(reserve.lay_up, "interval", args=[config.state_dir], hours=1)
     if days := config.keep_traces_days:
         scheduler.add_job(remove_old_traces, "interval", args=[writer, workers, days], hours=6, next_run_time=now)
     for worker in workers:

@@ -13,7 +13,7 @@ from drivers.controls import Command, ControlError, Order, Receipt
 from drivers.program import ProgramError, run_program
 from monitor.config import Instrument, Setup
 from monitor.policy import Action, Notify, Run
-from monitor.service import messages
+from monitor.service import messages, reserve
 from monitor.service.clock import now_s
 from monitor.service.dispatcher import CONTROL_TASKS, Attempt
 from monitor.service.presence import instrument_dir
@@ -64,6 +64,7 @@ class Performer:
         if command != "resume" and self.setup.config.mode_of(self.instrument) == "shadow":
             return Attempt("withheld", "shadow mode")
         order = Order(command, job.event.id, self.instrument.name, self._folder)
+        reserve.draw_if_full(self.setup.config.state_dir)
         receipts: list[Receipt] = []
         details = []
         for control in (control for control in self.instrument.control if command in control.commands()):

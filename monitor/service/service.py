@@ -13,7 +13,7 @@ import structlog
 from monitor import __version__
 from monitor.config import Setup
 from monitor.errors import InputError
-from monitor.service import systemd
+from monitor.service import reserve, systemd
 from monitor.service.housekeeping import start_housekeeping
 from monitor.service.memory import Memory
 from monitor.service.presence import Presence
@@ -54,6 +54,7 @@ class Service:
         sys.setswitchinterval(0.0005)
         self._serve_web()  # first, so that a port in use is refused before anything is judged
         self._note(f"peakguard {__version__} started")
+        reserve.lay_up(self.setup.config.state_dir)
         self._staff()
         deadline_s = time.monotonic() + _SOURCES_AWAITED_S
         for worker in self.workers.values():

@@ -33,7 +33,10 @@ class FolderSource(Source):
         intake = Intake(self.path, sink, context, self.settle_s, self.unreadable_after_s)
         lookout = Lookout(self.path, intake, sink, context, self.rescan_s)
         lookout.start()
-        while not context.closing.is_set():
-            if not lookout.is_alive():
-                raise SourceError(f"{self.path} is no longer being listed")
-            intake.step()
+        try:
+            while not context.closing.is_set():
+                if not lookout.is_alive():
+                    raise SourceError(f"{self.path} is no longer being listed")
+                intake.step()
+        finally:
+            lookout.dismissed.set()

@@ -38,6 +38,7 @@ class Intake:
         self._pending: dict[str, Candidate] = {}
         self._history: dict[str, None] = {}
         self._export_suffixes: set[str] = set()
+        self._reading: tuple[Path, float] | None = None  # and since when
 
     def notice(self, name: str, timing: Timing) -> None:
         with self._lock:
@@ -65,13 +66,17 @@ class Intake:
             self.notice(name, "caught_up" if name in self._unchecked else "live")
         self._unchecked.discard(name)
 
+    def stuck_on(self, longer_than_s: float) -> Path | None:
+        reading = self._reading
+        return reading[0] if reading and time.monotonic() - reading[1] > longer_than_s else None
+
     def step(self) -> None:
         """Hand over what is ready; then read one old file, or wait."""
         self._wake.clear()
         if self._take_pending() or (not self._wake.is_set() and self._take_history()):
             return
         if self._wake.wait(_POLL_S if self._pending else _IDLE_S):
-            time.sleep(_GATHER_S)
+            self._context.closing.wait(_GATHER_S)
 
     def _take_pending(self) -> bool:
         with self._lock:
@@ -92,11 +97,18 @@ class Intake:
     def _refresh(self, candidate: Candidate) -> bool:
         if candidate.stamp is None and (stamp := listing.stamp(candidate.path)) == self._settled.get(candidate.name):
             candidate.stamp = stamp  # an event without a change
-        elif candidate.refresh(self._context.read_options):
+        elif self._read(candidate):
             return True
         with self._lock:
             self._pending.pop(candidate.name, None)
         return False
+
+    def _read(self, candidate: Candidate) -> bool:
+        self._reading = candidate.path, time.monotonic()
+        try:
+            return candidate.refresh(self._context.read_options)
+        finally:
+            self._reading = None
 
     def _has_settled(self, candidate: Candidate, batch_still_s: float) -> bool:
         if _is_proven(candidate):
@@ -138,7 +150,7 @@ class Intake:
         if name is None:
             return False
         candidate = Candidate(name, self._root / name, "history")
-        if candidate.refresh(self._context.read_options):
+        if self._read(candidate):
             if not isinstance(candidate.outcome, Export | NotAnExportError):
                 log.warning("history_unreadable", path=str(candidate.path), cause=str(candidate.outcome))
             if name in self._history:  # or else it was written to meanwhile, and is live

@@ -5,6 +5,7 @@ import json
 import os
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import structlog
@@ -24,6 +25,8 @@ _REST_PER_LISTING = 30  # a huge folder is listed less often: the rest is this m
 _NEWEST_RECHECKED = 20
 _RECHECK_BUDGET_S = 0.004
 _HEARTBEAT_S = 5
+_RESCANS_UNTIL_HUNG = 10
+_FORGOTTEN_AFTER_S = 12 * 3600
 _WRITES = [
     events.FileCreatedEvent,
     events.FileModifiedEvent,
@@ -81,26 +84,33 @@ class Lookout(threading.Thread):
     def __init__(self, root: Path, intake: Intake, sink: Sink, context: Context, rescan_s: float) -> None:
         super().__init__(daemon=True)
         self._root, self._intake, self._sink, self._context, self._rescan_s = root, intake, sink, context, rescan_s
+        self.dismissed = threading.Event()
         self._events = _Events(root, intake)
         self._identity: tuple[int, int] | None = None  # of the folder that the events come from
         self._device: int | None = None
         self._blind_since_s: float | None = None
         self._first_pass = True
+        self._very_first_start = False
         self._turns: list[str] = []
 
     def run(self) -> None:
-        while not self._context.closing.is_set():
+        while not self.dismissed.is_set():
             began_s = time.thread_time()
             fault = self._look()
-            self._sink.health(fault)
+            self._report(fault)
             if fault is None:
                 self._recheck()
             rest_until_s = time.monotonic() + max(self._rescan_s, _REST_PER_LISTING * (time.thread_time() - began_s))
             while (left_s := rest_until_s - time.monotonic()) > 0:
-                if self._context.closing.wait(min(left_s, _HEARTBEAT_S)):
+                if self.dismissed.wait(min(left_s, _HEARTBEAT_S)):
                     break
-                self._sink.health(fault)
+                self._report(fault)
         self._events.stop()
+
+    def _report(self, fault: str | None) -> None:
+        if fault is None and (path := self._intake.stuck_on(_RESCANS_UNTIL_HUNG * self._rescan_s)):
+            fault = f"reading {path} does not finish; the share may be hung"
+        self._sink.health(fault)
 
     def _look(self) -> str | None:
         """Find new names. Returns the fault, if the folder cannot be seen."""
@@ -112,7 +122,7 @@ class Lookout(threading.Thread):
             self._identity = None
             self._blind_since_s = self._blind_since_s or time.time()
         if self._first_pass:
-            self._intake.expect_history(self._census(names))
+            self._intake.expect_history({*self._census(names), *self._forgotten(names)})
         for name in self._intake.unknown(names):
             self._intake.notice(name, self._timing(name))
         if fault is None:
@@ -150,6 +160,15 @@ class Lookout(threading.Thread):
         while self._turns and time.thread_time() < deadline_s:
             self._intake.recheck(self._turns.pop())
 
+    def _forgotten(self, names: list[str]) -> Iterator[str]:
+        """With a lost or damaged store, months of files look new. Only the running sequence is worth catching up."""
+        if self._very_first_start or self._intake.settled_names(1):
+            return
+        for name in names:
+            with contextlib.suppress(OSError):
+                if time.time() - (self._root / name).stat().st_ctime > _FORGOTTEN_AFTER_S:
+                    yield name
+
     def _census(self, names: list[str]) -> list[str]:
         """The names that were there at the very first start. Kept, so that a restart leaves them history."""
         file, folder = self._context.state_dir / "first-start.json", str(self._root.resolve())
@@ -157,6 +176,7 @@ class Lookout(threading.Thread):
             census = json.loads(file.read_bytes())
             if census["folder"] == folder:
                 return list(census["names"])
+        self._very_first_start = True
         try:
             write_atomically(file, json.dumps({"folder": folder, "names": names}).encode())
         except OSError as error:
