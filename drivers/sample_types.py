@@ -13,6 +13,7 @@ _WORDS: dict[Role, str] = {
     "resolution": "resolution, resolution solution, resolution mixture",
     "sensitivity": "sensitivity, sensitivity solution, sensitivity check",
     "sample": "sample, unknown, unk, analyte, spiked, unspiked",
+    "ignored": "ignored, ignore",
 }
 _ROLES = {"".join(word.split()): role for role, words in _WORDS.items() for word in words.split(",")}
 

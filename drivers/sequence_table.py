@@ -110,16 +110,7 @@ def _plan(text: str) -> list[PlannedInjection]:
 
 def _rows(text: str) -> tuple[str, dict[int, _Cells]]:
     """The separator, and by line number the known cells of each row below the heading that holds any."""
-    headings = [
-        (separator, line, cells)
-        for separator in "\t;,|"
-        for line, row in enumerate(text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS], start=1)
-        for cells in csv.reader([row], delimiter=separator, skipinitialspace=True)
-        if "sample" in _columns(cells)
-    ]
-    if not headings:
-        raise ValueError('no column is headed "Sample" or "Sample Name"')
-    separator, heading_line, heading = max(headings, key=lambda found: len(_columns(found[2])))
+    separator, heading_line, heading = _heading(text)
     columns, keys = _columns(heading), [_key(cell) for cell in heading]
     if twice := [heading[index] for index in columns.values() if keys.count(keys[index]) > 1]:
         raise ValueError(f'line {heading_line}: two columns are headed "{twice[0]}"')
@@ -142,19 +133,36 @@ def _rows(text: str) -> tuple[str, dict[int, _Cells]]:
     return separator, rows
 
 
+def _heading(text: str) -> tuple[str, int, list[str]]:
+    """Its separator, line and cells. The likeliest row wins, as one whose role is "sample" is a little like it."""
+    rows = [
+        (separator, line, cells)
+        for separator in "\t;,|"
+        for line, row in enumerate(text.split("\n", _TITLE_ROWS)[:_TITLE_ROWS], start=1)
+        for cells in csv.reader([row], delimiter=separator, skipinitialspace=True)
+        if not any(cell.strip().isdecimal() for cell in cells)
+    ]
+    best = max(rows, key=lambda row: (len(_columns(row[2])), "sample" in _columns(row[2])), default=None)
+    if best is None or "sample" not in _columns(best[2]):
+        raise ValueError('no column is headed "Sample" or "Sample Name"')
+    return best
+
+
 def _is_remark(row: list[str]) -> bool:
     """A comment, or a row of units."""
     return row[0].startswith("# ") or all(re.fullmatch(r"\W*|\[.*\]|\(.*\)", cell.strip()) for cell in row)
 
 
 def _tidy(cell: str, column: str) -> str:
-    if column in ("count", "amount", "row"):
-        cell = unicodedata.normalize("NFKC", cell)  # an East Asian keyboard types wide digits
+    if column not in ("sample", "data_file"):
+        cell = unicodedata.normalize("NFKC", cell)  # an East Asian keyboard types wide letters and digits
+    if column == "vial":
+        cell = re.sub(r"^\s*(\d+)[.,]0+\s*$", r"\1", cell)  # a column of numbers may be saved with decimals
     return re.sub(r"\s*[\0\n]\s*", " ", cell).strip()
 
 
 def _key(heading: str) -> str:
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", heading.casefold())
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
 def _columns(heading: list[str]) -> dict[str, int]:
@@ -217,5 +225,5 @@ def _amount(text: str, decimal: str | None) -> float | None:
     mark = decimal or ("," if text.rfind(",") > text.rfind(".") else ".")
     number = re.sub(rf"(?<=\d)(?!{re.escape(mark)})[.,'’\s](?=\d{{3}}(?!\d))", "", text).replace(mark, ".")
     if not re.fullmatch(r"\+?(\d{1,30}\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", number):
-        raise ValueError(f'"{text}" is not an amount')
+        raise ValueError(f'"{text}" is not an amount; give the number alone, and its unit in the heading')
     return float(number) or None

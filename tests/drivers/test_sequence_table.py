@@ -1,10 +1,11 @@
 from contextlib import suppress
+from typing import get_args
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.injection import Injection
+from drivers.injection import Injection, Role
 from drivers.sequence_table import PlannedInjection, SequenceTableError, read_sequence_table, role_from_type
 
 PLAIN = "Vial,Sample,Type,Injections,Amount\n1,Étalon,Standard,2,0.25\n1,Étalon,Control,1,\n2,Lot 7,Unknown,1,12.5\n"
@@ -43,6 +44,8 @@ SAVED = {
     "indexed": "".join(f"{number or ''},{line},x\n" for number, line in enumerate(PLAIN.splitlines())),
     "counts as decimals": PLAIN.replace(",2,", ",2.0,"),
     "wide digits": PLAIN.replace("12.5", "１２．５"),
+    "wide letters": PLAIN.replace("Standard", "Ｓｔａｎｄａｒｄ").replace("Sample", "Ｓａｍｐｌｅ"),
+    "vials as decimals": PLAIN.replace("\n1,", "\n1.0,"),
     "padded with NUL": PLAIN.replace("Lot 7", "Lot 7\0\0"),
     "wrapped cell": PLAIN.replace("Lot 7", '"Lot\n7"'),
     "units row": headed("Vial,Sample,Type,Injections,Amount\n-,-,-,-,[mg]"),
@@ -56,6 +59,11 @@ SAVED = {
 @pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
 def test_however_it_was_saved_it_is_the_same_table(read, content):
     assert read(content) == PLANNED
+
+
+def test_every_role_can_be_given(read):
+    roles = list(get_args(Role))
+    assert [entry.role for entry in read("Sample,Role\n" + "".join(f"A,{role}\n" for role in roles))] == roles
 
 
 def test_a_named_code_page_is_used(read):
@@ -92,6 +100,8 @@ def test_the_decimal_mark_is_taken_from_the_whole_column(read, separator, writte
     ("content", "message"),
     [
         ("", "no column is headed"),
+        ("Vial,Role\nA1,blank\nA2,sample\nA3,check\n", "no column is headed"),
+        ("1,Std,Standard\n2,Lot 7,Sample\n3,Lot 8,Unknown\n", "no column is headed"),
         ("Sample,Vial\n", "lists no injections"),
         ("Sample,Role\nA,Standrd\n", 'line 2: "Standrd" is not a role'),
         ("Sample,Injections\n\nA,1.5\n", 'line 3: "1.5" is not a number of injections'),
