@@ -25,6 +25,7 @@ class SimulatedControl(Control):
             if order.command == "resume":
                 halt_file(order.state_dir).unlink(missing_ok=True)
             else:
+                order.state_dir.mkdir(parents=True, exist_ok=True)
                 write_atomically(halt_file(order.state_dir), order.command.encode())
         except OSError as error:
             raise ControlError(f"the simulated instrument cannot be reached: {error}") from error

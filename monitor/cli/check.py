@@ -1,6 +1,6 @@
 """Validate a configuration and its methods, and probe each source and control without stopping anything.
 
-The exit status is 0 if all is well, 1 if a probe failed, and 2 for a wrong configuration or method.
+The exit status is 0 if all is well, 1 if a probe or a command failed, and 2 for a wrong configuration or method.
 
 Examples:
   peakguard check --config peakguard.toml
@@ -8,7 +8,6 @@ Examples:
 """
 
 import argparse
-import contextlib
 import os
 import shutil
 import uuid
@@ -22,10 +21,12 @@ from rich.console import Console
 from drivers.controls import Command, Control, ControlError, Order
 from drivers.sequence_table import SequenceTableError, read_sequence_table
 from drivers.sources import SourceError
+from drivers.sources.live.base import LiveSource
 from monitor.cli.site import Site, add_config
 from monitor.cli.terminal import console, plain
 from monitor.config import Instrument, Setup
 from monitor.errors import InputError
+from monitor.method import Method
 from monitor.policy import Notify, Run
 from monitor.service import messages
 from monitor.service.presence import health_of_service, instrument_dir
@@ -46,10 +47,12 @@ def run(args: argparse.Namespace) -> int:
     setup, out, failures = Setup.load(args.config), console(), 0
     chosen = Site.load(args.config).choose(args.instrument) if args.instrument or args.send else None
     for instrument in (i for i in setup.config.instruments if chosen in (None, i.name)):
+        if args.send and not instrument.can(args.send):
+            raise InputError(f"{instrument.name} has no control that can send a {args.send}")
         out.print(plain(instrument.name, "bold"))
         failures += sum(not _try(out, *probe) for probe in _probes(setup, instrument))
         for note in _notes(setup, instrument):
-            out.print(plain("  note  ", "yellow"), plain(note), soft_wrap=True)
+            _note(out, note)
         if args.send:
             failures += _rehearse(out, setup, instrument, args.send, ask=not args.yes)
     return 1 if failures else 0
@@ -64,24 +67,39 @@ def _try(out: Console, what: str, probe: Callable[[], str]) -> bool:
     return True
 
 
+def _note(out: Console, note: str) -> None:
+    out.print(plain("  note  ", "yellow"), plain(note), soft_wrap=True)
+
+
 def _probes(setup: Setup, instrument: Instrument) -> Iterator[Probe]:
     method = setup.methods[instrument.name].method
-    yield "method", lambda: f"{method.name}, with {len(method.used)} components and {len(method.rules)} limits"
+    yield "method", lambda: f"{method.name}, for {', '.join(component.name for component in method.used)}"
     if method.roles and (table := method.roles.sequence_table):
         yield "sequence table", lambda: f"{len(read_sequence_table(table, method.files.encoding))} injections"
-    sources = (health_of_service(setup.config.state_dir) or {}).get("sources", {})
-    in_use = instrument.name in sources
-    yield (
-        f"{instrument.source.kind} source",
-        partial(_as_reported, sources[instrument.name]) if in_use else instrument.source.probe,
-    )
-    for control in instrument.control:
-        yield f"{control.kind} control", control.probe
+    faults = (health_of_service(setup.config.state_dir) or {}).get("sources", {})
+    source, is_running = instrument.source, instrument.name in faults
+    as_reported = partial(_as_reported, faults.get(instrument.name))
+    yield f"{source.kind} source", as_reported if is_running else source.probe
+    for name, control in _named_controls(instrument):
+        is_held = is_running and _device_of(control) is not None and _device_of(control) == _device_of(source)
+        yield name, as_reported if is_held else control.probe
     for action in dict.fromkeys(action for name in get_args(EventName) for action in instrument.actions(name)):
         if isinstance(action, Run):
             yield "program", partial(_find_program, action.command[0], setup.path.parent)
         elif isinstance(action, Notify):
             yield "message", partial(_understood, action)
+
+
+def _named_controls(instrument: Instrument) -> list[tuple[str, Control]]:
+    several = len(instrument.control) > 1
+    return [
+        (f"{control.kind} control" + (f" (number {number})" if several else ""), control)
+        for number, control in enumerate(instrument.control, start=1)
+    ]
+
+
+def _device_of(settings: object) -> str | None:
+    return getattr(settings, "port", None) or getattr(settings, "resource", None)
 
 
 def _as_reported(fault: str | None) -> str:
@@ -102,7 +120,14 @@ def _understood(action: Notify) -> str:
 
 
 def _notes(setup: Setup, instrument: Instrument) -> list[str]:
-    notes = notes_on(setup.methods[instrument.name].method)
+    method, reports = setup.methods[instrument.name].method, instrument.reports
+    notes = notes_on(method)
+    if isinstance(instrument.source, LiveSource):
+        notes += _live_notes(instrument.source, method)
+    # Only a note: the service may run as another user, and systemd makes its state folder.
+    for path in filter(None, (setup.config.state_dir, reports.folder, reports.log)):
+        if not os.access(next(filter(os.path.exists, (path, *path.absolute().parents))), os.W_OK):
+            notes.append(f"You cannot write to {path}. See that the service's user can.")
     if setup.config.mode_of(instrument) == "shadow":
         notes.append("It is in shadow mode, and sends no stop or pause.")
     elif not any(action.do in ("stop", "pause") for action in instrument.actions("failed")):
@@ -112,19 +137,30 @@ def _notes(setup: Setup, instrument: Instrument) -> list[str]:
     return notes
 
 
+def _live_notes(source: LiveSource, method: Method) -> list[str]:
+    notes = [
+        f"A run ends at {source.run_time_min:g} min, before the window of {component.name} does."
+        for component in method.used
+        if source.run_time_min and source.run_time_min < component.window[1]
+    ]
+    if not source.names_its_runs() and not source.sequence_table:
+        outcome = "none will be known as a standard" if method.roles else "every one will be judged as a standard"
+        notes.append(f"The source has no sequence_table to name its runs, so {outcome}.")
+    return notes
+
+
 def _rehearse(out: Console, setup: Setup, instrument: Instrument, command: Command, *, ask: bool) -> int:
-    controls = [control for control in instrument.control if command in control.commands()]
-    if not controls:
-        raise InputError(f"{instrument.name} has no control that can send a {command}")
     folder = instrument_dir(setup.config.state_dir, instrument.name)
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
     order, failures = Order(command, f"rehearsal-{uuid.uuid4().hex}", instrument.name, folder), 0
-    for control in controls:
-        if ask and not _agreed(f"Really send a {command} to {instrument.name} through its {control.kind} control?"):
+    for name, control in _named_controls(instrument):
+        if command not in control.commands():
+            continue
+        if ask and not _agreed(f"Really send a {command} to {instrument.name} through its {name}?"):
             out.print("  Nothing was sent.")
-        else:
-            failures += not _try(out, f"{command} through the {control.kind} control", partial(_send, control, order))
+        elif not _try(out, f"{command} through the {name}", partial(_send, control, order)):
+            failures += 1
+        elif command != "resume" and "resume" in control.commands():
+            _note(out, f"The {command} may hold until you use --send resume.")
     return failures
 
 
@@ -132,7 +168,8 @@ def _agreed(question: str) -> bool:
     try:
         return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
     except EOFError:
-        return False
+        print()
+        raise InputError("there was no answer, so nothing was sent; --yes sends without asking") from None
 
 
 def _send(control: Control, order: Order) -> str:

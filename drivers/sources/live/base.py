@@ -61,6 +61,10 @@ class LiveSource(Source):
         """The reading at which the digitiser itself overloads, if that is known."""
         return None
 
+    def names_its_runs(self) -> bool:
+        """Whether the wire can carry a sample's name."""
+        return False
+
     def run(self, sink: Sink, context: Context) -> None:
         from drivers.sources.live.recorder import Recorder
 

@@ -55,6 +55,9 @@ class LinesSource(LiveSource, SerialLink):
             raise ValueError("column and counter_column must differ")
         return self
 
+    def names_its_runs(self) -> bool:
+        return bool(self.start.strip())
+
     def identify(self) -> str:
         with self.open():
             return f"{self.port} opens; the protocol has no way to ask what is there"
