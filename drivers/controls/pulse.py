@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack
 from typing import Annotated, TypeVar
 
@@ -23,17 +24,24 @@ def pulse(
     length_s: float,
 ) -> Receipt:
     """The release follows even a press that failed, since only its answer may have been lost."""
-    with ExitStack() as connected:
-        connection = connected.enter_context(connect())
-        try:
-            receipt = press(connection)
-            time.sleep(length_s)
-        finally:
+
+    def press_and_release() -> Receipt:
+        with ExitStack() as connected:
+            connection = connected.enter_context(connect())
             try:
-                release(connection)
-            except LinkError as error:
-                connected.close()
-                _release_afresh(connect, release, error)
+                receipt = press(connection)
+                time.sleep(length_s)
+            finally:
+                try:
+                    release(connection)
+                except LinkError as error:
+                    connected.close()
+                    _release_afresh(connect, release, error)
+        return receipt
+
+    # Python waits for a pool's thread before it exits, so a service that is ended in a pulse still lets go.
+    with ThreadPoolExecutor(1, "pulse") as pool:
+        receipt = pool.submit(press_and_release).result()
     return Receipt(receipt.acknowledged, f"{receipt.detail}, and released it after {length_s:g} s")
 
 
