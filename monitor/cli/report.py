@@ -1,0 +1,86 @@
+"""Write a suitability report, on exports or on a sequence that the service has stored.
+
+Exports are judged as one set, as by `evaluate`. The exit status is 0 once the report is written, whatever it says.
+
+Examples:
+  peakguard report --method caffeine.toml exports/monday --output monday.pdf
+  peakguard report --config peakguard.toml --output last-night.html
+"""
+
+import argparse
+from pathlib import Path
+
+from monitor.cli.exports import read_sequence
+from monitor.cli.site import Site, add_instrument
+from monitor.cli.terminal import console, plain, result_text, with_progress
+from monitor.errors import InputError
+from monitor.method import MethodFile
+from monitor.reports.from_files import report_on_files
+from monitor.reports.from_store import report_on_sequence
+from monitor.reports.model import Report
+from monitor.reports.output import check_name, write_report
+from monitor.store.reader import Reader
+from monitor.store.schema import StoreError
+from monitor.suitability.reading import integrate_all
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="*", type=Path, metavar="PATH", help="an export, a .D folder, or a folder of them"
+    )
+    origin = parser.add_mutually_exclusive_group(required=True)
+    origin.add_argument("--method", type=Path, metavar="FILE", help="judge the PATHs by this method")
+    origin.add_argument("--config", type=Path, metavar="FILE", help="report on a sequence in this service's store")
+    add_instrument(parser)
+    parser.add_argument("--sequence", type=int, metavar="NUMBER", help="with --config; by default the latest")
+    parser.add_argument("--output", type=Path, metavar="FILE", required=True, help=".html, .pdf, .csv, .xlsx or .dbf")
+    parser.add_argument(
+        "--component", action="append", default=[], metavar="NAME", help="show only this; may be repeated"
+    )
+    parser.add_argument(
+        "--signal",
+        action="append",
+        default=[],
+        type=_signal,
+        metavar="NAME",
+        help="show only this signal and its components: part of its name, or its position from 1; may be repeated",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    check_name(args.output)
+    report = _on_files(args) if args.method else _on_sequence(args)
+    write_report(report.narrowed(args.component, args.signal), args.output)
+    out = console()
+    out.print(result_text(report.result), plain(report.reason), sep=": ", soft_wrap=True)
+    out.print(plain(f"The report is in {args.output}"), soft_wrap=True)
+    return 0
+
+
+def _signal(word: str) -> int | str:
+    """A small number is a position, and 254 is part of a name."""
+    return int(word) if word.isdecimal() and 1 <= int(word) < 100 else word
+
+
+def _on_files(args: argparse.Namespace) -> Report:
+    if not args.paths or args.instrument or args.sequence is not None:
+        raise InputError("--method needs the PATHs of exports; --instrument and --sequence go with --config")
+    method = MethodFile.load(args.method)
+    injections = read_sequence(method.method, args.paths)
+    if args.output.resolve() in {Path(injection.path).resolve() for injection in injections}:
+        raise InputError(f"{args.output} is one of the exports, and the report would replace it")
+    tables = [integrate_all(method.method, injection) for injection in with_progress(injections, "Integrating")]
+    return report_on_files(method, injections, tables)
+
+
+def _on_sequence(args: argparse.Namespace) -> Report:
+    if args.paths:
+        raise InputError("--config reports on a stored sequence; to report on PATHs, give --method instead")
+    site = Site.load(args.config)
+    instrument = site.choose(args.instrument)
+    site.require_store()
+    try:
+        with Reader(site.state_dir, timeout_s=30) as reader:
+            return report_on_sequence(reader, instrument, args.sequence)
+    except StoreError as error:
+        raise InputError(f"the store cannot be read: {error}") from error

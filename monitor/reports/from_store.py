@@ -1,0 +1,138 @@
+"""The report on a stored sequence: what the service concluded and did at the time. Nothing is judged again."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from monitor import __version__
+from monitor.charts.chart import Point
+from monitor.errors import InputError
+from monitor.method import MethodFile
+from monitor.reports.chromatogram import chromatograms
+from monitor.reports.model import Report, Run, Step
+from monitor.reports.text import clock, counted
+from monitor.store.reader import Entry, Reader
+from monitor.store.records import ActionRecord, EventRecord, InjectionRecord, MethodRecord, OperatorRecord
+from monitor.verdict import Verdict
+
+_EARLIER_INJECTIONS = 200  # searched for the charts' earlier points
+
+Happening = EventRecord | ActionRecord | OperatorRecord
+
+
+def report_on_sequence(reader: Reader, instrument: str, number: int | None = None) -> Report:
+    """By default on the latest."""
+    latest = next((sequence.number for sequence in reader.sequences(instrument, latest=1)), None)
+    if (number := latest if number is None else number) is None:
+        raise InputError(f"no injection of {instrument} is stored yet")
+    entries = reader.entries(instrument, [InjectionRecord], sequence=number)
+    happenings: list[Entry[Happening]]
+    happenings = reader.entries(instrument, [EventRecord, ActionRecord, OperatorRecord], sequence=number)
+    verdicts = [entry.record.verdict for entry in entries] + _under_way(entries, happenings)
+    if not verdicts:
+        raise InputError(f"{instrument} has no sequence {number}" + (f"; its latest is {latest}" if latest else ""))
+    method, last = _method(reader, instrument, entries), verdicts[-1]
+    runs = [_with_traces(reader, method, entry, place) for place, entry in enumerate(entries, start=1)]
+    name = entries[-1].record.sequence_name if entries else ""
+    troubled = [verdict for verdict in verdicts if verdict.event_name in ("failed", "not_run")]
+    doubting = [verdict for verdict in troubled if verdict.result == "FAILED" or verdict is last]
+    return Report(
+        subject=f"{instrument}, sequence {number}" + (f" ({name})" if name not in ("", f"Sequence {number}") else ""),
+        method=method,
+        result=last.result,
+        pending=last.pending,
+        reason=last.reason,
+        runs=runs,
+        versions=_versions(entries),
+        hints=next((verdict.hints for verdict in reversed(troubled or verdicts) if verdict.hints), []),
+        samples_in_doubt=list(dict.fromkeys(sample for verdict in doubting for sample in verdict.samples_in_doubt)),
+        notes=list(_notes(runs, verdicts, happenings)),
+        steps=[step for entry in happenings if (step := _step(entry))],
+        earlier_points=_earlier_points(reader, method, entries[0]) if entries and method.method.charts else [],
+    )
+
+
+def run_of(entry: Entry[InjectionRecord], number: int = 0) -> Run:
+    record, verdict = entry.record, entry.record.verdict
+    return Run(
+        number=number,
+        origin=record.origin,
+        reading=record.reading,
+        stage=verdict.stage,
+        result=verdict.result,
+        pending=verdict.pending,
+        reason=verdict.reason,
+        checks=verdict.checks,
+        warnings=verdict.warnings,
+        chart_points=verdict.chart_points,
+        stored=entry.at,
+    )
+
+
+def _with_traces(reader: Reader, method: MethodFile, entry: Entry[InjectionRecord], number: int) -> Run:
+    tables = [table.peaks for table in entry.record.signals]
+    drawn = chromatograms(method.method, reader.injection(entry).signals, tables)
+    return replace(run_of(entry, number), chromatograms=drawn)
+
+
+def _under_way(entries: list[Entry[InjectionRecord]], happenings: list[Entry[Happening]]) -> list[Verdict]:
+    """A live run can fail, and be reported on, before it is over and stored."""
+    stored, since = {entry.record.verdict.path for entry in entries}, entries[-1].id if entries else 0
+    events = [entry.record.event for entry in happenings if isinstance(entry.record, EventRecord) and entry.id > since]
+    return [event.verdict for event in events if event.verdict and event.verdict.path not in stored][-1:]
+
+
+def _method(reader: Reader, instrument: str, entries: list[Entry[InjectionRecord]]) -> MethodFile:
+    sha256 = entries[0].record.method_sha256 if entries else None
+    sha256 = sha256 or next((entry.key for entry in reader.entries(instrument, [MethodRecord], latest=1)), None)
+    if (method := reader.method(instrument, sha256 or "")) is None:
+        raise InputError("the sequence's method is missing from the store; run `peakguard verify`")
+    return method
+
+
+def _versions(entries: list[Entry[InjectionRecord]]) -> dict[str, str]:
+    """The service may have been upgraded in the middle of a sequence."""
+    each = [entry.record.versions for entry in entries] or [{"peakguard": __version__}]
+    return {name: " and ".join(dict.fromkeys(v[name] for v in each if name in v)) for name in each[-1]}
+
+
+def _earlier_points(reader: Reader, method: MethodFile, first: Entry[InjectionRecord]) -> list[Point]:
+    entries = reader.entries(first.instrument, [InjectionRecord], before=first.id, latest=_EARLIER_INJECTIONS)
+    methods = {sha256: reader.method(first.instrument, sha256) for sha256 in {e.record.method_sha256 for e in entries}}
+    alike = {sha256 for sha256, other in methods.items() if other and other.method.name == method.method.name}
+    return [point for e in entries if e.record.method_sha256 in alike for point in e.record.verdict.chart_points]
+
+
+def _notes(runs: list[Run], verdicts: list[Verdict], happenings: list[Entry[Happening]]) -> Iterator[str]:
+    """What the last verdict alone would hide."""
+    if len(verdicts) > len(runs):
+        yield f"{verdicts[-1].sample} failed while it was running, and is not yet among the injections below."
+    elif failed := next((run for run in runs if run.severity == 3), None):
+        why = "" if verdicts[-1].reason.endswith(failed.reason) else f": {failed.reason}"
+        yield f"The first failure came at injection {failed.number}, {failed.origin.sample}{why}."
+    if lapses := [str(run.number) for run in runs if run.severity == 2]:
+        yield f"{counted(len(lapses), 'injection')} could not be judged: number {', '.join(lapses)}."
+    latest: dict[str, str] = {}
+    for entry in happenings:
+        record, at = entry.record, clock(entry.at.astimezone())
+        if isinstance(record, ActionRecord) and record.do in ("stop", "pause"):
+            fate = "could not be sent" if record.outcome == "failed" else f"was {record.outcome}"
+            why = "" if record.outcome in ("sent", "acknowledged") else f" ({record.detail})"
+            latest[record.do] = f"A {record.do} {fate} at {at}{why}."
+        elif isinstance(record, EventRecord) and record.event.name in ("stalled", "stop_failed"):
+            latest[record.event.name] = f"At {at}, {record.event.summary}."
+        elif isinstance(record, OperatorRecord) and record.step == "acknowledge":
+            latest[record.step] = f"Acknowledged by {record.name} at {at}: {record.reason}"
+    yield from latest.values()
+
+
+def _step(entry: Entry[Happening]) -> Step | None:
+    at = entry.at.astimezone()
+    match entry.record:
+        case ActionRecord(do=do, outcome=outcome, detail=detail) if do != "report" or outcome != "done":
+            return Step(at, {"run": "program", "notify": "message"}.get(do, do), outcome, detail)
+        case OperatorRecord(step=step, name=name, reason=reason):
+            return Step(at, step.replace("_", " "), f"by {name}", reason)
+        case EventRecord(event=event):
+            sample = f"{event.verdict.sample}: " if event.verdict else ""
+            return Step(at, "event", event.name.replace("_", " "), sample + event.summary)
+    return None

@@ -1,0 +1,42 @@
+"""A document as one HTML file, which holds no script and asks for nothing else."""
+
+import base64
+import io
+import re
+
+import jinja2
+
+from monitor.reports.blocks import COLOURS, Document, Heading, Plot, Table
+from monitor.reports.plots import HEIGHT_PT, WIDTH_PT, Easel, styled
+from monitor.reports.text import printable
+
+
+def as_html(document: Document) -> bytes:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("monitor.reports", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    with styled():
+        easel = Easel()
+        page = environment.get_template("report.html").render(
+            document=document,
+            colours=COLOURS,
+            plot_size=(WIDTH_PT, HEIGHT_PT),
+            picture=lambda plot: _picture(easel, plot),
+            kind=lambda block: {Heading: "heading", Table: "table", Plot: "plot"}.get(type(block), "text"),
+        )
+    return page.encode()
+
+
+def _picture(easel: Easel, plot: Plot) -> str:
+    """As an image, an SVG can run nothing, and the reader's browser finds the fonts for its text."""
+    svg = io.StringIO()
+    plot.draw(easel.clean_axes())
+    easel.figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    # Hundredths of a point are plenty, and halve the size.
+    compact = re.sub(r'<path d="[^"]*', lambda path: re.sub(r"(?<=\.\d\d)\d+|\n", "", path[0]), svg.getvalue())
+    return "data:image/svg+xml;base64," + base64.b64encode(compact.encode()).decode()

@@ -1,0 +1,36 @@
+"""Writing a report in the format that its file's name asks for. Only that format's library is imported."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from drivers.atomic import write_atomically
+from monitor.errors import InputError
+from monitor.reports.model import Report
+
+
+def _html(report: Report) -> bytes:
+    from monitor.reports.document import document
+    from monitor.reports.html import as_html
+
+    return as_html(document(report))
+
+
+_FORMATS: dict[str, Callable[[Report], bytes]] = {".html": _html}
+
+
+def check_name(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path}: a report's name must end in one of {', '.join(_FORMATS)}")
+
+
+def write_report(report: Report, path: Path) -> None:
+    check_name(path)
+    write_file(path, _FORMATS[path.suffix.lower()](report))
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from error
