@@ -129,9 +129,9 @@ class Lab:
         with Reader(self.state) as reader:
             return reader.count("hplc")
 
-    def records(self, shape):
+    def records(self, shape, instrument="hplc"):
         with Reader(self.state) as reader:
-            return [entry.record for entry in reader.entries("hplc", [shape])]
+            return [entry.record for entry in reader.entries(instrument, [shape])]
 
     def verdicts(self):
         return [record.verdict for record in self.records(InjectionRecord)]

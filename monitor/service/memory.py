@@ -48,7 +48,7 @@ class Memory:
         self._recent: deque[Injection] = deque(maxlen=_RECENT)
 
     def ask(self, question: Callable[[Reader], T], *, vital: bool = False) -> T | None:
-        """None if the store cannot answer. Writing on without something `vital` would overwrite it, so that counts as damage."""
+        """None if the store cannot answer. To lack something `vital` is damage: writing on would overwrite it."""
         if not self._writer.is_open:
             return None
         try:

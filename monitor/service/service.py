@@ -14,6 +14,7 @@ from monitor import __version__
 from monitor.config import Setup
 from monitor.errors import InputError
 from monitor.service import reserve, systemd
+from monitor.service.clock import WallClock
 from monitor.service.housekeeping import start_housekeeping
 from monitor.service.memory import Memory
 from monitor.service.presence import Presence
@@ -45,6 +46,7 @@ class Service:
             self._presence.release()
             raise
         self._memory = Memory("", self.writer)
+        self._clock = WallClock()
         self._last_request = 0
         self._close_web: Callable[[], None] | None = None
         self._scheduler: Any = None
@@ -82,6 +84,8 @@ class Service:
         self.writer.retry()
         for worker in self.workers.values():
             worker.station.tick()
+        if self._scheduler and self._clock.has_jumped():
+            self._scheduler.wakeup()  # or it would sleep on toward a time that has moved
         self._answer_requests()
         self._presence.show(self.health())
 
