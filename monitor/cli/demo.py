@@ -6,7 +6,9 @@ Example:
 
 import argparse
 import contextlib
+import json
 import logging
+import secrets
 import shutil
 import tempfile
 import time
@@ -39,19 +41,29 @@ def run(args: argparse.Namespace) -> int:
     configure_logs(logging.ERROR)
     folder = Path(tempfile.mkdtemp(prefix="peakguard-demo-"))
     shutil.copy(shipped("config/caffeine.toml"), folder)
-    web = f'\n[web]\nlisten = "{args.listen}"\n' if args.serve else ""
+    web, address = _page(folder, args.listen) if args.serve else ("", "")
     (folder / "peakguard.toml").write_text(shipped("config/simulated.toml").read_text(encoding="utf-8") + web, "utf-8")
     service, out = Service(Setup.load(folder / "peakguard.toml")), console()
     try:
         service.start()
+        if args.serve:
+            out.print(plain(f"Watch it at {address}\n"), soft_wrap=True)
         _narrate(service, out)
         if args.serve:
-            out.print(plain(f"The live page stays open at http://{args.listen}/ until you press Ctrl-C."))
+            out.print(plain(f"The live page stays open at {address} until you press Ctrl-C."), soft_wrap=True)
             with contextlib.suppress(KeyboardInterrupt):
                 service.run()
     finally:
         service.close()
     return 0
+
+
+def _page(folder: Path, listen: str) -> tuple[str, str]:
+    """The `[web]` table, and an address that carries the token, so that the page's buttons work."""
+    token = secrets.token_hex(16)
+    (folder / "web-token").write_text(token, "utf-8")
+    table = f'\n[web]\nlisten = {json.dumps(listen)}\ntoken = {{ file = "web-token" }}\n'
+    return table, f"http://{listen}/#token={token}"
 
 
 def _narrate(service: Service, out: Console) -> None:

@@ -23,16 +23,11 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
-CHALLENGE = {"WWW-Authenticate": 'Bearer realm="peakguard"'}
-
-
-def cookie_name(request: Request) -> str:
-    """Browsers share cookies among a host's ports, and two services on one computer have two tokens."""
-    return f"peakguard-{request.scope['server'][1]}"
+_CHALLENGE = {"WWW-Authenticate": 'Bearer realm="peakguard"'}
 
 
 class Gate:
-    """It leaves `request.state.has_token` for the routes."""
+    """The token comes only in a header, never as a cookie, which a browser would send unasked and to every port."""
 
     def __init__(self, app: ASGIApp, settings: Web, token: Token) -> None:
         self._app, self._token, self._is_local = app, token, settings.is_local
@@ -56,14 +51,13 @@ class Gate:
         path, headers, reads = request.scope["path"], request.headers, request.method in ("GET", "HEAD")
         if not self._knows_host(request):
             return _refuse(400, "this host name is not known; if it is right, list it in web.hosts")
-        request.state.has_token = self._has_token(request, reads)
         if reads and (path == "/" or path.startswith("/static/")):
             return None  # the page's own files hold no data, and the sign-in needs them
         # A link from a dashboard may lead to these two.
         if _is_cross_site(request) and not (reads and path in ("/healthz", "/metrics")):
             return _refuse(403, "requests from other sites are refused")
-        if not request.state.has_token and not (reads and self._is_local):
-            return _refuse(401, "this needs the token", CHALLENGE)
+        if not (reads and self._is_local) and not self._has_token(request):
+            return _refuse(401, "this needs the token", _CHALLENGE)
         if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > _MAX_BODY_BYTES:
             return _refuse(413, f"a body must state its length, of at most {_MAX_BODY_BYTES} bytes")
         return None
@@ -73,13 +67,9 @@ class Gate:
         host, _ = split_address(request.headers.get("host", "")) or ("", None)
         return is_loopback(host) or host in self._hosts or host == request.scope["server"][0]
 
-    def _has_token(self, request: Request, reads: bool) -> bool:
+    def _has_token(self, request: Request) -> bool:
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer":
-            return self._token.matches(given.strip().encode("latin-1"))
-        # A browser sends a cookie unasked, so for a change it must also say where the request comes from.
-        session = request.cookies.get(cookie_name(request))
-        return session is not None and (reads or "origin" in request.headers) and self._token.vouches_for(session)
+        return scheme.lower() == "bearer" and self._token.matches(given.strip().encode("latin-1"))
 
 
 def _is_cross_site(request: Request) -> bool:

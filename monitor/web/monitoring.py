@@ -15,6 +15,7 @@ from monitor.service.service import Service
 from monitor.service.worker import Worker
 from monitor.suitability.checks import Result
 from monitor.summary import Summary
+from monitor.web.views.overview import own_faults
 
 State = Literal["passed", "pending", "not_run", "failed"]
 
@@ -22,6 +23,7 @@ _GAUGES = {
     "source_up": "1 while the instrument's source answers.",
     "shadow_mode": "1 if no stop or pause is sent.",
     "halted": "1 while a stop or a pause is in force.",
+    "alarm": "1 while a sequence has stalled, or a stop has not worked.",
     "warnings": "Chart signals and forecasts that stand.",
     "samples_in_doubt": "Samples that no passing standard has followed, after a failure.",
     "sequence_injections": "Injections in the present sequence.",
@@ -31,12 +33,10 @@ _GAUGES = {
 _FAILURES_AT_ZERO = {(do, "failed"): 0 for do in ("stop", "pause", "resume", "run", "notify", "report", "log")}
 
 
-def faults_of(service: Service) -> list[str]:
-    health = service.health()
-    sources = {i.name: health["sources"].get(i.name, "it is starting") for i in service.setup.config.instruments}
-    faults = [health["store"]] if health["store"] else []
-    faults += [] if service.is_alive() else ["an instrument's worker has died or is stuck"]
-    return faults + [f"the source of {name} is down: {fault}" for name, fault in sources.items() if fault]
+def _faults(service: Service) -> list[str]:
+    workers, names = service.workers, [instrument.name for instrument in service.setup.config.instruments]
+    sources = {name: workers[name].fault if name in workers else "it is starting" for name in names}
+    return own_faults(service) + [f"the source of {name} is down: {fault}" for name, fault in sources.items() if fault]
 
 
 def monitoring_routes(service: Service) -> APIRouter:
@@ -49,7 +49,7 @@ def monitoring_routes(service: Service) -> APIRouter:
     @router.get("/healthz", responses={503: {"description": "There is a fault."}})
     async def health() -> JSONResponse:
         """Whether every instrument is being guarded and recorded. A FAILED verdict is no fault of the service."""
-        faults = faults_of(service)
+        faults = _faults(service)
         return JSONResponse({"healthy": not faults, "faults": faults}, 503 if faults else 200)
 
     @router.get("/metrics", response_class=Response)
@@ -85,6 +85,7 @@ def _of_instruments(workers: dict[str, Worker]) -> list[Metric]:
             "source_up": worker.fault is None,
             "shadow_mode": station.mode == "shadow",
             "halted": summary.halted is not None,
+            "alarm": summary.alarm is not None,
             "warnings": len(summary.warnings),
             "samples_in_doubt": len(summary.samples_in_doubt),
             "sequence_injections": summary.in_sequence,

@@ -1,11 +1,13 @@
 """Opening the port, and serving it from threads of its own."""
 
+import asyncio
 import socket
 import threading
 from collections.abc import Callable
 
 import structlog
 import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from drivers.settings import SecretError
 from monitor.errors import InputError
@@ -17,8 +19,21 @@ from monitor.web.token import Token
 
 log = structlog.get_logger()
 
-_CONNECTIONS = 256  # more are turned away, so that the page cannot use up the guard's file descriptors
+_CONNECTIONS = 256
 _CLOSING_S = 3
+
+
+class _Connection(H11Protocol):
+    """The page must not use up the guard's file descriptors. Uvicorn's own limit leaves silent connections open."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        if len(self.connections) > _CONNECTIONS:
+            transport.abort()
+        else:  # one that never asks for anything is closed like one that has stopped asking
+            self.timeout_keep_alive_task = self.loop.call_later(
+                self.timeout_keep_alive, self.timeout_keep_alive_handler
+            )
 
 
 def serve(service: Service, settings: Web) -> Callable[[], None]:
@@ -27,7 +42,7 @@ def serve(service: Service, settings: Web) -> Callable[[], None]:
         token = Token(settings, service.setup.config.state_dir)
     except SecretError as error:
         raise InputError(f"{service.setup.path}: web.token: {error}") from None
-    app = Gate(build_app(service, settings, token), settings, token)
+    app = Gate(build_app(service), settings, token)
     try:
         listener = _listen(*settings.address)
     except (OSError, UnicodeError) as error:
@@ -36,13 +51,14 @@ def serve(service: Service, settings: Web) -> Callable[[], None]:
     config = uvicorn.Config(
         app,
         loop="asyncio",
-        http="h11",
+        http=_Connection,
         ws="none",
         log_config=None,
         access_log=False,
         proxy_headers=False,
         server_header=False,
-        limit_concurrency=_CONNECTIONS,
+        backlog=64,  # so many are accepted at a time, before any can be turned away
+        lifespan="off",
         timeout_graceful_shutdown=1,
     )
     server = uvicorn.Server(config)

@@ -1,9 +1,8 @@
-"""The token, and the browser sessions that stand for it."""
+"""The token that a change, and any reading from another computer, must bring."""
 
 import hmac
 import os
 import secrets
-import time
 from pathlib import Path
 
 import structlog
@@ -13,27 +12,23 @@ from monitor.web.settings import Web
 
 log = structlog.get_logger()
 
-SESSION_S = 30 * 86400
 _LEAST_CHARACTERS = 16  # guesses are not counted, so it must be beyond guessing
 
 
-def own_token_file(state_dir: Path) -> Path:
-    return (state_dir / "web-token").absolute()
-
-
 class Token:
-    """It is fetched at each use, so changing it ends every session at once."""
+    """It is fetched at each use, so changing it signs every browser out at once."""
 
     def __init__(self, settings: Web, state_dir: Path) -> None:
         """Raises SecretError if a configured token is missing or weak."""
-        self._secret = settings.token or Secret(file=own_token_file(state_dir))
+        own_file = (state_dir / "web-token").absolute()
+        self._secret = settings.token or Secret(file=own_file)
         if settings.token:
             self._reveal()
         else:
-            self._make(own_token_file(state_dir))
+            self._make(own_file)
 
     @property
-    def place(self) -> str:
+    def _place(self) -> str:
         return f"the file {self._secret.file}" if self._secret.file else f"the service's variable {self._secret.env}"
 
     def matches(self, given: bytes) -> bool:
@@ -42,22 +37,9 @@ class Token:
         except SecretError:
             return False
 
-    def new_session(self) -> str:
-        return self._signed(str(int(time.time()) + SESSION_S))
-
-    def vouches_for(self, session: str) -> bool:
-        until_s = session.partition(".")[0]
-        try:
-            return hmac.compare_digest(session.encode(), self._signed(until_s).encode()) and time.time() < int(until_s)
-        except SecretError:
-            return False
-
-    def _signed(self, until_s: str) -> str:
-        return f"{until_s}.{hmac.new(self._reveal(), f'session until {until_s}'.encode(), 'sha256').hexdigest()}"
-
     def _reveal(self) -> bytes:
         if len(value := self._secret.reveal()) < _LEAST_CHARACTERS:
-            raise SecretError(f"{self.place} holds fewer than {_LEAST_CHARACTERS} characters")
+            raise SecretError(f"{self._place} holds fewer than {_LEAST_CHARACTERS} characters")
         return value.encode(errors="surrogateescape")
 
     def _make(self, path: Path) -> None:

@@ -1,0 +1,53 @@
+"""Reports for the page. A process of its own writes each, at low priority, as drawing takes seconds and much memory."""
+
+import asyncio
+import contextlib
+import os
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import quote
+
+from fastapi import HTTPException, Response
+
+from monitor.config import ReportFormat
+from monitor.service.presence import instrument_dir
+
+_TIMEOUT_S = 900
+
+
+class Downloads:
+    def __init__(self, config: Path) -> None:
+        self._config = config
+        self._turn = asyncio.Lock()
+
+    async def report(self, instrument: str, sequence: int, suffix: ReportFormat) -> Response:
+        name = f"{instrument_dir(Path(), instrument).name}-sequence-{sequence}.{suffix}"
+        try:
+            async with asyncio.timeout(_TIMEOUT_S), self._turn:
+                with tempfile.TemporaryDirectory(prefix="peakguard-") as folder:
+                    output = Path(folder, f"report.{suffix}")
+                    await self._write(f"--instrument={instrument}", f"--sequence={sequence}", f"--output={output}")
+                    content = output.read_bytes()
+        except OSError as error:
+            cause = error.strerror or f"it took more than {_TIMEOUT_S} s"
+            raise HTTPException(503, f"the report could not be written: {cause}") from error
+        saved_as = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}"}
+        return Response(content, headers=saved_as, media_type="application/octet-stream")
+
+    async def _write(self, *options: str) -> None:
+        command = [sys.executable, "-P", "-m", "monitor", "report", f"--config={self._config}", *options]
+        quiet = asyncio.subprocess.DEVNULL
+        child = await asyncio.create_subprocess_exec(
+            *command, stdin=quiet, stdout=quiet, stderr=asyncio.subprocess.PIPE
+        )
+        try:
+            with contextlib.suppress(ProcessLookupError):
+                os.setpriority(os.PRIO_PROCESS, child.pid, 19)
+            _, said = await child.communicate()
+        finally:
+            if child.returncode is None:  # out of time, or the service is ending
+                child.kill()
+        if child.returncode:
+            cause = said.decode(errors="replace").strip().rpartition("\n")[2] or f"status {child.returncode}"
+            raise HTTPException(503, f"the report could not be written: {cause}")

@@ -1,0 +1,73 @@
+// How an instrument stands: the parts of its card, and the head of each of its screens.
+
+import { stepButton } from "./dialogs.js";
+import { facts, h } from "./dom.js";
+import { action, ago, badge, capital, count, link, stateOf } from "./words.js";
+
+const TABS = { sequence: "Sequence", live: "Live run", charts: "Control charts", history: "History", sequences: "All sequences" };
+
+/** What is wrong whatever the verdict says. */
+export const alarmsOf = ({ source_fault, alarm, last_action }) =>
+  [
+    source_fault && `The source is down: ${source_fault}`,
+    alarm && capital(alarm),
+    !alarm && last_action?.outcome === "failed" && `${action(last_action.do, "failed")}: ${last_action.detail}`,
+  ].filter(Boolean);
+
+export function verdictBand(instrument, name) {
+  const { halted, last_action, alarm } = instrument;
+  // Only the instrument's own answer shows that it has obeyed.
+  const isConfirmed = last_action?.do === halted && last_action?.outcome === "acknowledged" && !alarm;
+  const halt = halted && (isConfirmed ? { stop: "Stopped", pause: "Paused" }[halted] : `Told to ${halted}`);
+  return h(`div.band.${stateOf(instrument)}`, name, h("div.verdict", badge(instrument), halt && h("span.halt", halt)));
+}
+
+export const findings = (instrument) => [
+  alarmsOf(instrument).map((text) => h("p.alarm", `⚠ ${text}`)),
+  h("p.reason", instrument.reason),
+  instrument.warnings.map((text) => h("p.warning", h("strong", "Warning: "), text)),
+];
+
+export function progress({ running }) {
+  const { sample, elapsed_min, expected_min } = running;
+  const isKnown = expected_min && elapsed_min <= expected_min;
+  return [
+    `${sample}, ${elapsed_min.toFixed(1)}${isKnown ? ` of ${expected_min.toFixed(1)}` : ""} min`,
+    isKnown && h("progress", { value: elapsed_min, max: expected_min }),
+  ];
+}
+
+export function standing(instrument, now) {
+  const { sequence, sequence_name, in_sequence, sample, stage, at, last_action, samples_in_doubt } = instrument;
+  const origin = instrument.history && ", from before the first start";
+  return facts(
+    sequence && ["Sequence", `${sequence_name}, ${count(in_sequence, "injection")}`, origin],
+    sample && ["Latest", `${sample} (${stage}), ${ago(at, now)}`],
+    instrument.running && ["Running", progress(instrument)],
+    samples_in_doubt.length && ["In doubt", count(samples_in_doubt.length, "sample")],
+    ["Source", instrument.source_fault ? "⚠ down" : "up"],
+    ["Last action", last_action ? `${action(last_action.do, last_action.outcome)}, ${ago(last_action.at, now)}` : "none"],
+    instrument.mode === "shadow" && ["Mode", "shadow: no stop is sent"],
+    instrument.method_changed && ["Method", "changed; it applies from the next sequence"]);
+}
+
+export function instrumentHead(instrument, screen, now) {
+  const { name, halted } = instrument;
+  const isTroubled = ["failed", "not_run"].includes(stateOf(instrument));
+  const tab = ([to, label]) =>
+    h("a", { href: link(to, { instrument: name }), "aria-current": to === screen && "page" }, label);
+  return [
+    h("a.back", { href: "#/" }, "← All instruments"),
+    h("section.card.head",
+      verdictBand(instrument, h("h1", name)),
+      h("div.body",
+        h("div",
+          h("div", findings(instrument)),
+          h("div.buttons",
+            isTroubled && stepButton("acknowledge", name, "primary"),
+            (halted || instrument.last_action) && stepButton("resume", name),
+            instrument.sequence && stepButton("new_sequence", name))),
+        standing(instrument, now))),
+    h("nav.tabs", Object.entries(TABS).map(tab)),
+  ];
+}

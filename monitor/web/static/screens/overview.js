@@ -1,0 +1,30 @@
+// All instruments at a glance, with those that need someone first.
+
+import { h, show } from "../dom.js";
+import { alarmsOf, findings, standing, verdictBand } from "../instrument.js";
+import { count, link, stateOf } from "../words.js";
+
+function urgency(instrument) {
+  const state = stateOf(instrument);
+  return state === "failed" ? 2 : Number(state === "not_run" || alarmsOf(instrument).length > 0);
+}
+
+/** For the browser's tab. Empty if all is well. */
+export function tally(instruments) {
+  const [troubled, failed] = [1, 2].map((level) => instruments.filter((one) => urgency(one) === level).length);
+  return [failed && `${failed} FAILED`, troubled && `${count(troubled, "instrument")} to look at`].filter(Boolean).join(", ");
+}
+
+export function overviewScreen() {
+  const element = h("div.cards");
+  const card = (instrument, now) =>
+    h("a.card", { href: link("sequence", { instrument: instrument.name }) },
+      verdictBand(instrument, h("h2", instrument.name)),
+      h("div.body", h("div", findings(instrument)), standing(instrument, now)));
+  return {
+    element,
+    refresh(_, { instruments, now }) {
+      show(element, [...instruments].sort((a, b) => urgency(b) - urgency(a)).map((one) => card(one, now)));
+    },
+  };
+}

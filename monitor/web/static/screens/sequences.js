@@ -1,0 +1,15 @@
+// All of an instrument's sequences.
+
+import { h } from "../dom.js";
+import { pagedScreen } from "../paged.js";
+import { badge, link, moment } from "../words.js";
+
+export function sequencesScreen(values) {
+  const linkTo = ({ number, name }) => h("a", { href: link("sequence", { instrument: values.instrument, number }) }, name);
+  return pagedScreen("sequences", "sequences", values, [
+    { title: "Sequence", kind: "name", cell: linkTo },
+    { title: "Last verdict", cell: (row) => badge(row) },
+    { title: "Began", kind: "short", cell: (row) => moment(row.began) },
+    { title: "Injections", kind: "number", cell: (row) => row.injections },
+  ]);
+}

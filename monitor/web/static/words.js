@@ -1,0 +1,82 @@
+// How verdicts, figures and times are written.
+
+import { query } from "./api.js";
+import { h } from "./dom.js";
+
+// Each has a sign and a word of its own, so that none depends on colour.
+const STATES = {
+  failed: { sign: "✕", word: "FAILED" },
+  not_run: { sign: "!", word: "NOT RUN" },
+  pending: { sign: "…", word: "NOT RUN", aside: "pending" },
+  passed: { sign: "✓", word: "PASSED" },
+};
+const ACTIONS = { run: "Program", notify: "Message", log: "Running log" };
+const OUTCOMES = { acknowledged: "confirmed", withheld: "not sent" };
+const EVENTS = { ended: "Sequence ended", stalled: "Sequence stalled", stop_failed: "Stop did not work" };
+const STEPS = { acknowledge: "Acknowledged", resume: "Resumed" };
+const STATISTICS = { each: "each", mean: "mean", rsd: "%RSD", drift: "drift" };
+const ROLES = { check: "check standards", resolution: "resolution solutions", sensitivity: "sensitivity solutions" };
+
+export const link = (screen, values) => `#/${screen}?${query(values)}`;
+
+export const stateOf = ({ result, pending }) => (pending ? "pending" : result.toLowerCase().replace(" ", "_"));
+
+export function badge(verdict, state = stateOf(verdict)) {
+  const { sign, word, aside } = STATES[state];
+  return h(`span.badge.${state}`, h("span.sign", { "aria-hidden": "true" }, sign), word, aside && h("small", ` ${aside}`));
+}
+
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1).replaceAll("_", " ");
+
+export const count = (n, thing) => `${n} ${thing}${n === 1 ? "" : "s"}`;
+
+export const withUnit = (text, unit) => (!unit || unit === "%" ? `${text}${unit ?? ""}` : `${text} ${unit}`);
+
+export const heading = (label, unit) => (unit ? `${label} (${unit})` : label);
+
+export const statistic = (name) => STATISTICS[name];
+
+export const injectionsOf = (role) => ROLES[role] ?? `${role}s`;
+
+/** At least four significant digits, and as many as it takes to tell the value from a limit that it is close to. */
+export function figure(value, limits = [], digits = 4) {
+  if (value == null) return "–";
+  if (value === 0) return "0";
+  const order = Math.floor(Math.log10(Math.abs(value)));
+  const text = order < -6 || order > 11 ? value.toExponential(digits - 1) : value.toFixed(Math.max(0, digits - 1 - order));
+  const blurred = digits < 12 && limits.some((limit) => limit === Number(text) && limit !== value);
+  return blurred ? figure(value, limits, digits + 1) : text;
+}
+
+export function limits({ min, max }, unit) {
+  if (min == null && max == null) return "none";
+  return withUnit(min == null ? `≤ ${max}` : max == null ? `≥ ${min}` : `${min} to ${max}`, unit);
+}
+
+const two = (number) => String(number).padStart(2, "0");
+
+export const clock = (at) => `${two(at.getHours())}:${two(at.getMinutes())}:${two(at.getSeconds())}`;
+
+/** In the reader's own time zone, and in the one order of day and month that cannot be misread. */
+export function moment(text) {
+  const at = new Date(text);
+  return `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())} ${clock(at).slice(0, 5)}`;
+}
+
+/** Both times are the service's, so a wrong clock in the browser does not matter. */
+export function ago(text, now) {
+  const minutes = Math.floor((new Date(now) - new Date(text)) / 60_000);
+  if (minutes < 1) return "just now";
+  if (minutes < 120) return `${minutes} min ago`;
+  return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h ago` : `${Math.floor(minutes / 1440)} days ago`;
+}
+
+export const action = (name, outcome) => `${ACTIONS[name] ?? capital(name)} ${OUTCOMES[outcome] ?? outcome}`;
+
+/** The headline of an entry in the history. */
+export function happened({ kind, name, outcome, by }) {
+  if (kind === "action") return action(name, outcome);
+  if (kind === "operator") return `${STEPS[name] ?? capital(name)} by ${by}`;
+  if (kind === "event") return name in STATES ? badge(null, name) : (EVENTS[name] ?? capital(name));
+  return kind === "method" ? "Method loaded" : "Note";
+}

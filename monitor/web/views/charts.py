@@ -1,0 +1,109 @@
+"""The control charts, which run across sequences, and each limited parameter's trend in the present one."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache, partial
+from itertools import islice
+
+from drivers.injection import Role
+from monitor.charts.chart import ChartState, Point
+from monitor.foresight.forecast import Forecast
+from monitor.method import Method
+from monitor.parameters import PARAMETERS, Parameter
+from monitor.service.station import Station
+from monitor.store.reader import Entry, Reader
+from monitor.store.records import InjectionRecord
+from monitor.web.views.stored import method_of, newest_first
+
+_POINTS_SHOWN = 100
+_INJECTIONS_SEARCHED = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChartPoint(Point):
+    injection: int  # its id
+    number: int  # counted among the instrument's injections; in a trend, among the sequence's
+    sample: str
+    at: datetime
+    forecast: Forecast | None  # as it was made at this point
+
+
+@dataclass
+class ChartView:
+    component: str
+    parameter: Parameter
+    label: str
+    unit: str
+    role: Role
+    kind: str  # a control chart's, or "trend"
+    min: float | None  # the suitability limits
+    max: float | None
+    baseline: int | None = None  # how many points a control chart learns its limits from
+    learnt_from: int | None = None  # how many it has, while it is learning
+    points: list[ChartPoint] = field(default_factory=list)
+
+
+@dataclass
+class Charts:
+    control: list[ChartView]
+    trends: list[ChartView]
+
+
+def charts(reader: Reader, station: Station) -> Charts:
+    method = station.guard.method_of(station.guard.current).method
+    control = _control_charts(reader, station.name, method)
+    states = station.guard.state.charts.get(method.name, {})
+    for chart, view in zip(method.charts, control, strict=True):
+        state = states.get(chart.key, ChartState())
+        if chart.centre is None:
+            view.baseline, view.learnt_from = chart.baseline, None if state.learnt else len(state.baseline)
+    return Charts(control, _trends(reader, station.name, method, station.summary().sequence))
+
+
+def _control_charts(reader: Reader, instrument: str, method: Method) -> list[ChartView]:
+    views = {c.key: _view(method, c.component, c.parameter, c.role, c.kind) for c in method.charts}
+    judged_by, count = cache(partial(method_of, reader, instrument)), reader.count(instrument)
+    for age, entry in enumerate(islice(newest_first(reader, instrument), _INJECTIONS_SEARCHED)):
+        wanting = {key: view for key, view in views.items() if len(view.points) < _POINTS_SHOWN}
+        if not wanting:
+            break
+        for point in entry.record.verdict.chart_points:
+            if (view := wanting.get(point.chart)) and judged_by(entry.record.method_sha256).name == method.name:
+                view.points.insert(0, _placed(point, view, entry, count - age))
+    return list(views.values())
+
+
+def _trends(reader: Reader, instrument: str, method: Method, sequence: int | None) -> list[ChartView]:
+    subjects = dict.fromkeys((r.component.name, r.parameter, r.role) for r in method.rules if r.role != "sample")
+    views = [_view(method, *subject, "trend") for subject in subjects]
+    stored = reader.sequences(instrument, before=sequence + 1, latest=1) if sequence else []
+    count = stored[0].injections if stored else 0
+    for age, entry in enumerate(islice(newest_first(reader, instrument, sequence), count)):
+        reading, checks = entry.record.reading, entry.record.verdict.checks
+        for view in views:
+            subject, value = (view.component, view.parameter), reading.value(view.component, view.parameter)
+            if reading.role == view.role and value is not None and len(view.points) < _POINTS_SHOWN:
+                failures = tuple(
+                    c.reason for c in checks if (c.component, c.parameter) == subject and c.result == "FAILED"
+                )
+                point = Point("trend", value, value, signals=failures, fails=bool(failures))
+                view.points.insert(0, _placed(point, view, entry, count - age))
+    return [view for view in views if view.points]
+
+
+def _view(method: Method, name: str, parameter: Parameter, role: Role, kind: str) -> ChartView:
+    rules = [
+        rule for rule in method.rules if (rule.component.name, rule.parameter, rule.role) == (name, parameter, role)
+    ]
+    low = max((float(rule.min) for rule in rules if rule.min is not None), default=None)
+    high = min((float(rule.max) for rule in rules if rule.max is not None), default=None)
+    about = PARAMETERS[parameter]
+    return ChartView(name, parameter, about.label, about.unit, role, kind, low, high)
+
+
+def _placed(point: Point, view: ChartView, entry: Entry[InjectionRecord], number: int) -> ChartPoint:
+    verdict, subject = entry.record.verdict, (view.component, view.parameter)
+    forecast = next((f for f in verdict.forecasts if (f.component, f.parameter) == subject), None)
+    return ChartPoint(
+        **vars(point), injection=entry.id, number=number, sample=verdict.sample, at=entry.at, forecast=forecast
+    )

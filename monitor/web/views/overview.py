@@ -1,0 +1,53 @@
+"""How every instrument stands. It reads memory only, so it answers whatever has become of the store."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from monitor import __version__
+from monitor.policy import Mode
+from monitor.service.service import Service
+from monitor.service.worker import Worker
+from monitor.summary import Summary
+
+
+@dataclass
+class RunUnderWay:
+    sample: str
+    elapsed_min: float
+    expected_min: float | None  # as long as the run before it
+
+
+@dataclass(kw_only=True)
+class InstrumentView(Summary):
+    name: str
+    mode: Mode
+    source_fault: str | None
+    running: RunUnderWay | None
+
+
+@dataclass
+class Overview:
+    version: str
+    now: datetime
+    faults: list[str]  # of the service itself
+    instruments: list[InstrumentView]
+
+
+def overview(service: Service) -> Overview:
+    instruments = [_instrument(worker) for worker in service.workers.values()]
+    return Overview(__version__, datetime.now(UTC), own_faults(service), instruments)
+
+
+def own_faults(service: Service) -> list[str]:
+    faults = [service.writer.fault, None if service.is_alive() else "an instrument's worker has died or is stuck"]
+    return [fault for fault in faults if fault]
+
+
+def _instrument(worker: Worker) -> InstrumentView:
+    station, running = worker.station, None
+    if live := worker.live_run:
+        sequence = station.guard.current
+        running = RunUnderWay(live.run.sample, live.elapsed_min, (sequence.pace.run_min or None) if sequence else None)
+    return InstrumentView(
+        **vars(station.summary()), name=station.name, mode=station.mode, source_fault=worker.fault, running=running
+    )
