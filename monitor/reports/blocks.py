@@ -1,6 +1,6 @@
 """What a document is made of. Text in a block is plain; each format escapes it in its own way."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -65,6 +65,16 @@ class Document:
     reason: str
     footer: str
     blocks: list[Block]
+
+    def texts(self) -> Iterator[str]:
+        """All of them. Every name in a plot is also in a table or a caption."""
+        yield from (self.title, self.subject, self.reason, self.footer)
+        for block in self.blocks:
+            if isinstance(block, Table):
+                yield from (column.title for column in block.columns)
+                yield from (cell.text for row in block.rows for cell in row)
+            else:
+                yield block.title.text + block.caption if isinstance(block, Plot) else block.text
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[Text | str]]) -> Table:

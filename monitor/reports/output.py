@@ -5,7 +5,10 @@ from pathlib import Path
 
 from drivers.atomic import write_atomically
 from monitor.errors import InputError
+from monitor.reports.csv_file import as_csv
+from monitor.reports.dbf_file import as_dbf
 from monitor.reports.model import Report
+from monitor.reports.rows import report_rows
 
 
 def _html(report: Report) -> bytes:
@@ -15,7 +18,26 @@ def _html(report: Report) -> bytes:
     return as_html(document(report))
 
 
-_FORMATS: dict[str, Callable[[Report], bytes]] = {".html": _html}
+def _pdf(report: Report) -> bytes:
+    from monitor.reports.document import document
+    from monitor.reports.pdf import as_pdf
+
+    return as_pdf(document(report))
+
+
+def _xlsx(report: Report) -> bytes:
+    from monitor.reports.xlsx_file import as_xlsx
+
+    return as_xlsx(report)
+
+
+_FORMATS: dict[str, Callable[[Report], bytes]] = {
+    ".html": _html,
+    ".pdf": _pdf,
+    ".csv": lambda report: as_csv(report_rows(report)),
+    ".xlsx": _xlsx,
+    ".dbf": lambda report: as_dbf(report_rows(report)),
+}
 
 
 def check_name(path: Path) -> None:

@@ -1,0 +1,23 @@
+"""Rows as CSV."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from monitor.reports.rows import COLUMNS, Row, inert
+
+
+def as_csv(rows: Iterable[Row]) -> bytes:
+    """The byte order mark tells Excel that it is UTF-8."""
+    return codecs.BOM_UTF8 + b"".join(map(line, [COLUMNS, *rows]))
+
+
+def line(cells: Sequence[str | float | None], delimiter: str = ",") -> bytes:
+    """All text is quoted, so that no cell falls apart into a formula where the list separator is a semicolon."""
+    text = io.StringIO()
+    writer = csv.writer(
+        text, delimiter=delimiter, quoting=csv.QUOTE_MINIMAL if cells == COLUMNS else csv.QUOTE_NONNUMERIC
+    )
+    writer.writerow(inert(cell) if isinstance(cell, str) else cell and float(f"{cell:.12g}") for cell in cells)
+    return text.getvalue().encode()

@@ -1,0 +1,87 @@
+"""matplotlib's drawing, passed straight on to a ReportLab page: it stays sharp, small and searchable."""
+
+from typing import Any
+
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.transforms import Transform
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
+
+from monitor.reports.blocks import Plot
+from monitor.reports.pdf_lettering import Lettering
+from monitor.reports.plots import HEIGHT_PT, WIDTH_PT, Easel
+
+
+_PAINT = {(True, False): "S", (False, True): "f", (True, True): "B", (False, False): "n"}  # by stroke and fill
+
+
+class PlotFlowable(Flowable):
+    def __init__(self, plot: Plot, easel: Easel, lettering: Lettering) -> None:
+        super().__init__()
+        self.width, self.height = WIDTH_PT, HEIGHT_PT
+        self._plot, self._easel, self._lettering = plot, easel, lettering
+
+    def draw(self) -> None:
+        self._plot.draw(self._easel.clean_axes())
+        self._easel.figure.draw(_Renderer(self.canv, self._lettering))
+
+
+class _Renderer(RendererBase):
+    """The figure has 72 dots to the inch, so its dots are the page's points."""
+
+    def __init__(self, canvas: Canvas, lettering: Lettering) -> None:
+        super().__init__()
+        self._canvas, self._lettering = canvas, lettering
+
+    def flipy(self) -> bool:
+        return False
+
+    def get_canvas_width_height(self) -> tuple[float, float]:
+        return WIDTH_PT, HEIGHT_PT
+
+    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
+        size = prop.get_size_in_points()
+        return self._lettering.width(s, size), size, 0.22 * size
+
+    def draw_path(self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None) -> None:  # noqa: N803
+        canvas, steps = self._canvas, []
+        # PDF's own operators, as ReportLab's path object takes ten times as long over a trace.
+        for points, code in path.iter_segments(transform, curves=False, simplify=path.should_simplify and not rgbFace):
+            step = f"{points[0]:.2f} {points[1]:.2f} {'m' if code == Path.MOVETO else 'l'}"
+            steps.append("h" if code == Path.CLOSEPOLY else step)
+        if not steps:
+            return
+        canvas.saveState()
+        if box := gc.get_clip_rectangle():
+            edge = canvas.beginPath()
+            edge.rect(*box.bounds)
+            canvas.clipPath(edge, stroke=0)
+        if rgbFace is not None:
+            canvas.setFillColorRGB(*rgbFace[:3])
+        canvas.setStrokeColorRGB(*gc.get_rgb()[:3])
+        canvas.setLineWidth(gc.get_linewidth())
+        canvas.setLineJoin(1)
+        canvas.setDash(list(gc.get_dashes()[1] or []))
+        canvas.addLiteral(" ".join([*steps, _PAINT[bool(gc.get_linewidth()), rgbFace is not None]]))
+        canvas.restoreState()
+
+    def draw_text(
+        self,
+        gc: GraphicsContextBase,
+        x: float,
+        y: float,
+        s: str,
+        prop: FontProperties,
+        angle: float,
+        *_: Any,
+        **__: Any,
+    ) -> None:
+        canvas = self._canvas
+        canvas.saveState()
+        canvas.translate(x, y)
+        canvas.rotate(angle)
+        canvas.setFillColorRGB(*gc.get_rgb()[:3])
+        self._lettering.write(canvas, 0, 0, s, prop.get_size_in_points())
+        canvas.restoreState()

@@ -1,0 +1,87 @@
+"""The running log: a CSV or DBF file that gains rows with every injection.
+
+The service retries on OSError, and after a crash it gives the same injections again. So whatever beginning of the new
+rows the file already ends in, down to half a row, is not written twice.
+"""
+
+import errno
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+from monitor.reports import csv_file, dbf_file
+from monitor.reports.from_store import run_of
+from monitor.reports.rows import Row, run_rows
+from monitor.store.reader import Entry
+from monitor.store.records import InjectionRecord
+
+
+def append_to_log(path: Path, entries: Sequence[Entry[InjectionRecord]]) -> None:
+    """Raises OSError while a spreadsheet has the file open, or if the file is not such a log."""
+    rows = [row for entry in entries for row in run_rows(run_of(entry))]
+    # A spreadsheet that saves would wipe out rows added behind its back, and across a share these may be all we see.
+    for owner in (f".~lock.{path.name}#", f"~${path.name}"):
+        if path.with_name(owner).exists():
+            raise OSError(f"it is open in a spreadsheet; if it is not, remove {owner}")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "r+b") as file:
+        _lock(file)
+        (_append_to_dbf if path.suffix.lower() == ".dbf" else _append_to_csv)(file, rows)
+
+
+def _lock(file: BinaryIO) -> None:
+    """Where Excel has the file, opening it has already failed. LibreOffice takes a POSIX lock, and Samba a flock."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    for lock, mode in ((fcntl.flock, fcntl.LOCK_EX), (fcntl.flock, fcntl.LOCK_UN), (fcntl.lockf, fcntl.LOCK_EX)):
+        try:
+            lock(file, mode | fcntl.LOCK_NB)  # one at a time, because on a share the two kinds block each other
+        except OSError as error:
+            if error.errno in (errno.EAGAIN, errno.EACCES):  # anything else is a file system without locks
+                raise OSError("another program has it locked") from None
+
+
+def _append_to_csv(file: BinaryIO, rows: list[Row]) -> None:
+    heading = csv_file.as_csv([])
+    start = file.read(len(heading))
+    if start != heading and heading.startswith(start):
+        _write(file, 0, start := heading)
+    # A spreadsheet may have saved it with its own separator.
+    if not (known := re.match(rb'(?:\xef\xbb\xbf)?"?CHROM_NAME"?([,;\t])', start)):
+        raise OSError("it does not begin with the log's columns; move it away, and a new one is begun")
+    new = b"".join(csv_file.line(row, known[1].decode()) for row in rows)
+    size = file.seek(0, os.SEEK_END)
+    file.seek(max(0, size - len(new) - 1))
+    tail = file.read()
+    done = next((len(tail) - end.end() for end in re.finditer(b"\n", tail) if new.startswith(tail[end.end() :])), None)
+    _write(file, size, b"\r\n" + new if done is None else new[done:])
+
+
+def _append_to_dbf(file: BinaryIO, rows: list[Row]) -> None:
+    """The header's count is raised last, so a reader never sees half a record."""
+    header, each = dbf_file.header(0), dbf_file.RECORD_BYTES
+    found = file.read(len(header))
+    if not found:
+        _write(file, 0, found := header)
+    count = dbf_file.count_in(found)
+    if count is None or file.seek(0, os.SEEK_END) < (end := len(header) + count * each):
+        raise OSError("it is not a whole table of the log's columns; move it away, and a new one is begun")
+    new = b"".join(map(dbf_file.record, rows))
+    file.seek(max(len(header), end - len(new)))
+    tail = file.read(end - file.tell())
+    done = next((len(tail) - at for at in range(0, len(tail), each) if new.startswith(tail[at:])), 0)
+    _write(file, end, new[done:] + dbf_file.END)
+    file.truncate()
+    _write(file, 0, dbf_file.header(count + (len(new) - done) // each))
+
+
+def _write(file: BinaryIO, at: int, content: bytes) -> None:
+    file.seek(at)
+    file.write(content)
+    file.flush()
+    os.fsync(file.fileno())
