@@ -1,5 +1,6 @@
 """A made-up chromatograph: a sequence of tailing peaks, the same every time for one seed."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,18 +11,27 @@ from drivers.injection import Array, Injection, Signal
 from drivers.settings import Settings
 
 FaultKind = Literal[
-    "column_ageing", "split_peak", "missed_injection", "retention_shift", "rising_noise", "carry_over", "evaporation"
+    "column_ageing",
+    "split_peak",
+    "missed_injection",
+    "retention_shift",
+    "retention_drift",
+    "rising_noise",
+    "carry_over",
+    "evaporation",
 ]
 _USUAL_SIZE: dict[FaultKind, float] = {
     "column_ageing": 0.06,
     "split_peak": 1.5,
     "missed_injection": 1.0,
     "retention_shift": 0.04,
+    "retention_drift": 0.001,
     "rising_noise": 0.1,
     "carry_over": 0.005,
     "evaporation": 0.002,
 }
 _SIGMAS_PER_HALF_WIDTH = 2.3548
+_MOST_GROWTH = math.log(1e6)  # a fault that compounds through a long sequence must stay a number
 
 
 class Compound(Settings):
@@ -54,7 +64,8 @@ class Fault(Settings):
     size: float | None = Field(None, gt=-0.5, le=10)
     """column_ageing: tail added by each injection. split_peak: gap between the halves, in widths.
     missed_injection: share not injected. retention_shift: share added to every retention time.
-    rising_noise, evaporation: share added by each injection. carry_over: share of the previous injection."""
+    retention_drift, rising_noise, evaporation: share added by each injection.
+    carry_over: share of the previous injection."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +156,7 @@ class Script(Settings):
     def _spoil(self, truth: Truth, fault: Fault, number: int) -> Truth:
         size = _USUAL_SIZE[fault.kind] if fault.size is None else fault.size
         age = number - fault.at + 1
+        grown = math.exp(min(age * math.log1p(size), _MOST_GROWTH))
         match fault.kind:
             case "column_ageing":
                 tailed = (c.model_copy(update={"tail": c.tail + abs(size) * age}) for c in truth.compounds)
@@ -159,11 +171,13 @@ class Script(Settings):
                 return truth.scaled(area=max(0.0, 1 - size))
             case "retention_shift":
                 return truth.scaled(retention_min=1 + size)
+            case "retention_drift":
+                return truth.scaled(retention_min=grown)
             case "rising_noise":
-                return replace(truth, noise=truth.noise * (1 + size) ** age)
+                return replace(truth, noise=truth.noise * grown)
             case "carry_over" if number > 1:
                 left_behind = self._as_injected(number - 1).scaled(area=size)
                 return replace(truth, compounds=truth.compounds + left_behind.compounds)
             case "evaporation" if not self._is(number, "sample"):
-                return truth.scaled(area=(1 + size) ** age)
+                return truth.scaled(area=grown)
         return truth

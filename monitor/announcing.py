@@ -16,12 +16,15 @@ class Announcer:
     group: str | None = None
     warned_of: list[str] = field(default_factory=list)
 
-    def verdict_events(self, event: Event, injection: Injection, invoke: Invoke, *, own_trouble: bool) -> list[Event]:
-        """A bad verdict that an injection merely carries is not announced twice."""
+    def verdict_events(
+        self, event: Event, injection: Injection, invoke: Invoke, *, own_trouble: bool, mending: bool = False
+    ) -> list[Event]:
+        """A bad verdict that an injection merely carries is not announced twice, nor by one that is `mending` it."""
         group, finished = _group(injection, invoke)
         events = self.release() if group != self.group else []
         self.group = group
-        is_news = own_trouble or event.name not in _GRAVITY or event.name != self.announced
+        told = mending or event.name in (self.announced, self.held and self.held.name)
+        is_news = own_trouble or event.name not in _GRAVITY or not told
         if is_news and _GRAVITY.get(event.name, 0) >= (_GRAVITY.get(self.held.name, 0) if self.held else 0):
             self.held = event
         return events + (self.release() if finished or injection.fault else [])
@@ -44,7 +47,6 @@ def _group(injection: Injection, invoke: Invoke) -> tuple[str | None, bool]:
     if invoke == "vial_finished":
         return vial, bool(injection.last_of_vial)
     if invoke == "row_finished":
-        return f"{vial}/{injection.sample}" if injection.row is None else str(injection.row), bool(
-            injection.last_of_row
-        )
+        row = f"{vial}/{injection.sample}" if injection.row is None else str(injection.row)
+        return row, bool(injection.last_of_row)
     return None, True

@@ -47,7 +47,7 @@ class Sequence:
     announcer: Announcer = field(default_factory=Announcer)
     pace: Pace = field(default_factory=Pace)
     trends: dict[str, Series] = field(default_factory=dict)
-    reference: Reading | None = None  # its first good standard
+    reference: Reading | None = None  # the first standard of its latest good set
     blank_key: str | None = None
     channel: str | None = None  # the first signal, where each channel is a file of its own
     last_role: Role | None = None
@@ -129,11 +129,14 @@ class Guard:
         verdict = self._verdict(sequence, method, assessment, outlook)
         self._remember(sequence, injection, assessment, moment, key)
         if not moment.history:
-            own_trouble = not early and any(
-                check.severity >= (3 if standing.failure else 2) for check in verdict.checks
-            )
+            severity = max((check.severity for check in verdict.checks), default=0)
+            own_trouble = not early and severity >= (3 if standing.failure else 2)
+            # Good standards and blanks are how a failure is mended. To halt them would be a false stop.
+            mending = verdict.role != "sample" and severity < 2 and bool(standing.failure or standing.lapse)
             event = self._event(verdict.event_name, sequence, verdict.reason, key, verdict, may_halt=moment.recent)
-            events += sequence.announcer.verdict_events(event, injection, self.invoke, own_trouble=own_trouble)
+            events += sequence.announcer.verdict_events(
+                event, injection, self.invoke, own_trouble=own_trouble, mending=mending
+            )
             if fresh := sequence.announcer.fresh_warnings(outlook.warnings):
                 events.append(self._event("warning", sequence, "; ".join(fresh), key, verdict, may_halt=moment.recent))
             if injection.last_of_sequence:
@@ -176,6 +179,13 @@ class Guard:
         for sequence in self.state.sequences:
             sequence.closed = True
         return self._end(current, "a new one was begun", may_halt=False) if current else []
+
+    def new_baseline(self) -> None:
+        """The charts learn their limits afresh, and trends begin again: the column may be another one."""
+        sequence = self.current
+        self.state.charts.pop(self.method_of(sequence).method.name, None)
+        if sequence:
+            sequence.trends, sequence.announcer.warned_of = {}, []
 
     def may_be_partial(self, injection: Injection, moment: Moment, *, proven: bool) -> bool:
         """It lacks a signal that is needed, or cannot prove itself whole and is short."""
@@ -260,8 +270,8 @@ class Guard:
         sequence.more_planned = None if injection.last_of_sequence is None else not injection.last_of_sequence
         if found.reading.role == "blank" and not injection.fault:
             self.blanks[sequence.number], sequence.blank_key = injection, key
-        if sequence.reference is None and found.reading.role == "standard" and sequence.standing.the_set:
-            sequence.reference = found.reading
+        if sequence.standing.the_set and not (sequence.standing.failure and sequence.reference):
+            sequence.reference = sequence.standing.the_set[0]
 
     def _end(self, sequence: Sequence, why: str, *, may_halt: bool = True) -> list[Event]:
         """What is owed to an old sequence must not halt the new one, so its events may be barred from that."""

@@ -35,7 +35,8 @@ Convention = Literal["harmonised", "EP", "USP", "JP"]
 Percent = Annotated[Decimal, Field(gt=0, max_digits=30)]
 Bound = Annotated[Decimal, Field(max_digits=30)]
 
-_USUAL_ROLE: dict[Parameter, Role] = {"carry_over": "blank", "recovery": "check"}
+# Parameters that only some roles have. The first is the default.
+_ROLES_WITH: dict[Parameter, tuple[Role, ...]] = {"carry_over": ("blank",), "recovery": ("check", "standard")}
 
 
 def _compiles(pattern: str) -> str:
@@ -204,6 +205,7 @@ class Rule:
     max: Decimal | None
     max_rsd: Decimal | None
     max_drift: Decimal | None
+    rsd_is_from_b: bool = False
 
 
 class Method(Settings):
@@ -250,10 +252,11 @@ class Method(Settings):
                 limit.max,
                 self._rsd(limit),
                 limit.max_drift,
+                limit.max_rsd_from_b is not None,
             )
             for c in self.used
             for parameter, limit in c.limits.each()
-            for role in limit.roles or (_USUAL_ROLE.get(parameter, "standard"),)
+            for role in dict.fromkeys(limit.roles or _ROLES_WITH.get(parameter, ("standard",))[:1])
         )
 
     @cached_property
@@ -288,6 +291,8 @@ class Method(Settings):
         for number, chart in enumerate(self.charts, start=1):
             if chart.component not in names:
                 raise ValueError(f'chart[{number}].component: there is no component "{chart.component}"')
+            if problem := _problem_with_role(chart.parameter, chart.role):
+                raise ValueError(f"chart[{number}].role: {problem}")
             if chart.key in (earlier.key for earlier in self.charts[: number - 1]):
                 raise ValueError(f"chart[{number}]: an earlier chart has the same component, parameter, role and kind")
         return self
@@ -310,11 +315,21 @@ class Method(Settings):
         }
         for parameter in component.parameters + [c.parameter for c in self.charts if c.component == component.name]:
             if parameter in needs and needs[parameter][1] is None:
-                return f"limits.{parameter}: this needs {needs[parameter][0]}"
+                key = f"limits.{parameter}" if getattr(component.limits, parameter) else parameter
+                return f"{key}: this needs {needs[parameter][0]}"
         for parameter, limit in component.limits.each():
+            if problem := next(filter(None, (_problem_with_role(parameter, r) for r in limit.roles or ())), None):
+                return f"limits.{parameter}.roles: {problem}"
             if limit.max_rsd_from_b and not 3 <= self.replicates <= 6:
                 return f"limits.{parameter}.max_rsd_from_b: this is defined for 3 to 6 replicates"
         return None
+
+
+def _problem_with_role(parameter: Parameter, role: Role) -> str | None:
+    if role == "ignored":
+        return "an ignored injection is never judged"
+    roles = _ROLES_WITH.get(parameter, (role,))
+    return None if role in roles else f"{parameter} is measured only for the role {' or '.join(roles)}"
 
 
 @dataclass(frozen=True)

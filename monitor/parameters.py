@@ -32,6 +32,7 @@ class Description:
     label: str
     unit: str
     least_shift_pct: float  # a smaller change in it matters to nobody
+    least_scale: float = 0  # what that is a share of, where the values themselves are near zero
 
 
 PARAMETERS: dict[Parameter, Description] = {
@@ -52,7 +53,7 @@ PARAMETERS: dict[Parameter, Description] = {
     "relative_retention": Description("relative retention", "", 1),
     "signal_to_noise": Description("signal-to-noise", "", 30),
     "peak_to_valley": Description("peak-to-valley", "", 15),
-    "carry_over": Description("carry-over", "%", 30),
+    "carry_over": Description("carry-over", "%", 30, least_scale=0.1),
     "recovery": Description("recovery", "%", 1.5),
 }
 

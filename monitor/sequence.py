@@ -1,6 +1,6 @@
 """A sequence's standing verdict: its replicate set, brackets, failure and samples in doubt. Pure."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from drivers.injection import Role
 from monitor.method import Method
@@ -10,7 +10,7 @@ from monitor.suitability.evaluation import NO_LIMITS
 from monitor.suitability.reading import Reading
 
 _SOLUTIONS: tuple[Role, ...] = ("resolution", "sensitivity")  # with limits, these belong to a full set
-_BRACKETS_POOLED = 100
+_READINGS_KEPT = 100
 _NAMES_KEPT = 1000
 
 
@@ -29,6 +29,7 @@ class Standing:
     the_set: list[Reading] = field(default_factory=list)
     spoilt: list[Reading] = field(default_factory=list)  # NOT RUN replicates: they do not count, but can still fail
     brackets: list[Reading] = field(default_factory=list)
+    waiting: list[Reading] = field(default_factory=list)  # check standards that came before their calibration
     solutions_passed: list[Role] = field(default_factory=list)
     anything_checked: bool = False
     failure: str | None = None
@@ -51,17 +52,17 @@ class Standing:
         return [*self.the_set, *self.spoilt, *self.brackets]
 
     def is_premature(self, method: Method, role: Role) -> bool:
-        return role in ("sample", "check") and not (self.failure or self.acknowledged) and bool(self.awaited(method))
+        return role == "sample" and not (self.failure or self.acknowledged) and bool(self.awaited(method))
 
     def assess(self, method: Method, reading: Reading) -> Assessment:
         complete = len(self.the_set) >= method.set_size
         if reading.role == "standard":
             return self._assess_bracket(method, reading) if complete else self._assess_replicate(method, reading)
         reading = calibrated(method, reading, self.the_set)
-        checks = check_injection(method, reading, set_complete=complete)
-        most = method.brackets.max_samples_between
+        checks = check_injection(method, reading, self.the_set)
+        most = None if self.acknowledged else method.brackets.max_samples_between
         if self.is_premature(method, reading.role):
-            checks.append(not_run(f"a {reading.role} came before suitability was shown: {self.awaited(method)}"))
+            checks.append(not_run(f"a sample came before suitability was shown: {self.awaited(method)}"))
         elif reading.role == "sample" and most and self.samples_since_standard >= most:
             count = self.samples_since_standard + 1
             checks.append(not_run(f"{count} samples since the last standard, and the method allows {most}"))
@@ -69,7 +70,7 @@ class Standing:
 
     def _assess_bracket(self, method: Method, reading: Reading) -> Assessment:
         *others, reading = (calibrated(method, r, self.the_set) for r in (*self.pool(), reading))
-        checks = check_injection(method, reading, set_complete=True)
+        checks = check_injection(method, reading, self.the_set)
         if not reading.fault:
             checks += check_set(method, [*others, reading]) + check_drift(method, reading, others[: method.set_size])
         return Assessment(reading, checks, "bracket" if method.set_size > 1 else "standard", self.the_set)
@@ -83,19 +84,16 @@ class Standing:
             if not (self.failure and earlier and roll_up(of_the_set) == "FAILED"):
                 break
             earlier = earlier[1:]
-        complete = len(earlier) + 1 >= method.set_size
-        checks = check_injection(method, pool[-1], set_complete=complete)
-        late = {(r.component.name, r.parameter) for r in method.rules if needs_full_set(r.component, r.parameter)}
-        for member in pool[len(self.spoilt) : -1] if complete and late else ():
-            checks += [
-                c for c in check_injection(method, member, set_complete=True) if (c.component, c.parameter) in late
-            ]
+        the_set = pool[len(self.spoilt) :]
+        checks = check_injection(method, pool[-1], the_set)
+        if len(the_set) >= method.set_size:
+            checks += _checks_put_off(method, [*self.waiting, *earlier], the_set)
         stage = f"replicate {len(earlier) + 1} of {method.set_size}" if method.set_size > 1 else "standard"
         return Assessment(pool[-1], checks + of_the_set, stage, earlier)
 
     def accept(self, method: Method, assessment: Assessment) -> None:
         reading, checks = assessment.reading, assessment.checks
-        severity = max((check.severity for check in checks), default=0)
+        severity, was_awaited = max((check.severity for check in checks), default=0), self.awaited(method)
         self.anything_checked |= any(check.result == "PASSED" for check in checks)
         if reading.role in self.solutions_passed:
             self.solutions_passed.remove(reading.role)
@@ -108,25 +106,30 @@ class Standing:
             self._accept_standard(method, assessment, judged=severity < 2)
         elif reading.role in _SOLUTIONS and severity == 0:
             self.solutions_passed.append(reading.role)
-        if severity < 2 and reading.role in ("standard", *_SOLUTIONS) and not (self.awaited(method) or self.lapse):
-            self.failure, self.acknowledged, self.samples_in_doubt = None, False, []
+        elif reading.role == "check" and severity == 1 and not self.failure:
+            self.waiting = [*self.waiting, reading][-_READINGS_KEPT:]
+        if severity < 2 and (reading.role == "standard" or was_awaited) and not (self.awaited(method) or self.lapse):
+            self.failure, self.acknowledged = None, False
 
     def _accept_standard(self, method: Method, assessment: Assessment, *, judged: bool) -> None:
         reading, was_complete = assessment.reading, len(self.the_set) >= method.set_size
         self.lapse = None if judged else reasons(assessment.checks)
+        if len(assessment.set_so_far) + 1 >= method.set_size:
+            self.waiting = []  # they were judged with this one
         if not judged:
             self.spoilt = [] if was_complete or self.failure else [*self.spoilt, reading][-method.set_size :]
             return
         self.samples_since_standard = 0
         if not was_complete:
             self.the_set = [*assessment.set_so_far, reading]
-            self.spoilt = self.spoilt if len(self.the_set) < method.set_size else []
         elif method.brackets.pool == "all":
-            self.brackets = [*self.brackets, reading][-_BRACKETS_POOLED:]
+            self.brackets = [*self.brackets, reading][-_READINGS_KEPT:]
+        if len(self.the_set) >= method.set_size:
+            self.spoilt, self.samples_in_doubt = [], []
 
     def fail(self, reason: str) -> None:
         self.failure, self.lapse, self.acknowledged = reason, None, False
-        self.the_set, self.spoilt, self.brackets = [], [], []
+        self.the_set, self.spoilt, self.brackets, self.waiting = [], [], [], []
 
     def acknowledge(self) -> None:
         self.failure, self.lapse, self.acknowledged = None, None, True
@@ -139,6 +142,19 @@ class Standing:
             return not_run(self.lapse)
         if awaited := self.awaited(method):
             return not_run(f"acknowledged; {awaited} of a fresh set" if self.acknowledged else awaited, pending=True)
+        if self.acknowledged:
+            return not_run("acknowledged; the next standard is still to pass", pending=True)
         if not self.anything_checked:
             return not_run(NO_LIMITS, pending=bool(method.rules))
         return Check(None, None, "each", None, None, None, "PASSED", "all limits are met")
+
+
+def _checks_put_off(method: Method, earlier: list[Reading], the_set: list[Reading]) -> list[Check]:
+    """The amounts and recoveries of earlier injections, now that the set is there to calibrate them."""
+    put_off = {(r.component.name, r.parameter) for r in method.rules if needs_full_set(r.component, r.parameter)}
+    return [
+        replace(check, reason=f"in {reading.sample}, {check.reason}")
+        for reading in earlier
+        for check in check_injection(method, calibrated(method, reading, the_set), the_set)
+        if (check.component, check.parameter) in put_off
+    ]

@@ -36,6 +36,10 @@ class ChartState:
     sum_high: float = 0.0
     sum_low: float = 0.0
 
+    def restart(self) -> None:
+        """Forget the points so far, and keep the limits."""
+        self.recent, self.count, self.ewma, self.sum_high, self.sum_low = [], 0, 0.0, 0.0, 0.0
+
 
 @dataclass(frozen=True)
 class Point:
@@ -62,9 +66,9 @@ def learn(chart: Chart, baseline: Sequence[Sequence[float]]) -> Limits:
         sigma = stdev(values)
     else:
         sigma = fmean(abs(b - a) for a, b in pairwise(values)) / _D2[2]
-    centre = fmean(values)
-    shift_pct = PARAMETERS[chart.parameter].least_shift_pct if chart.least_shift_pct is None else chart.least_shift_pct
-    least_sigma = max(abs(centre) * shift_pct / 100 / 3, 1e-12)  # blanks may all have been exactly zero
+    centre, usual = fmean(values), PARAMETERS[chart.parameter]
+    shift_pct = usual.least_shift_pct if chart.least_shift_pct is None else chart.least_shift_pct
+    least_sigma = max(max(abs(centre), usual.least_scale) * shift_pct / 100 / 3, 1e-12)  # blanks may all be zero
     return Limits(centre, max(sigma, least_sigma), widened=sigma < least_sigma)
 
 
@@ -79,7 +83,10 @@ def plot(chart: Chart, state: ChartState, value: float, *, in_control: bool = Tr
         return None
     group, state.subgroup = state.subgroup[-size:], []
     if limits:
-        return _against(limits, chart, state, group)
+        point = _against(limits, chart, state, group)
+        if point.fails or not in_control:
+            state.restart()  # or the sums would hold a fault against the standards that follow its repair
+        return point
     state.baseline = [*(earlier for earlier in state.baseline if len(earlier) == size), group]
     if len(state.baseline) >= chart.baseline:
         state.learnt, state.baseline = learn(chart, state.baseline), []
@@ -110,9 +117,9 @@ def _against(limits: Limits, chart: Chart, state: ChartState, group: list[float]
             signals += ["the range is outside its limits"] * (not second_lower <= second <= second_upper)
     if abs(plotted) > reach:
         signals.append("above the upper control limit" if plotted > 0 else "below the lower control limit")
-    # A pattern in wobbles of no practical size is no news.
-    matters = not limits.widened or abs(z) > 1
-    matched = [rule for name in chart.rules for rule in RULES[name] if matters and rule.matches(state.recent)]
+    matched = [rule for name in chart.rules for rule in RULES[name] if rule.matches(state.recent)]
+    if limits.widened and max(abs(x - limits.centre) for x in group) <= limits.sigma:
+        signals, matched = [], []  # a lasting shift of no practical size is no news
     return Point(
         chart.key,
         value,

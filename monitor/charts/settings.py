@@ -26,7 +26,7 @@ class Chart(Settings):
     """How many points (subgroups, for xbar_r) the limits are learnt from before they are frozen."""
     sigma_from: Literal["moving_range", "s"] = "moving_range"
     least_shift_pct: NonNegativeFloat | None = None
-    """Learnt limits are never closer to the centre than this. The default depends on the parameter."""
+    """A learnt σ is never less than a third of this share of the centre. The default depends on the parameter."""
     rules: tuple[RuleSet, ...] = ()
     """Run rules for individuals and xbar_r, beside the limits."""
     subgroup: int = Field(5, ge=2, le=10)

@@ -1,12 +1,13 @@
-"""A likely cause, from how a standard differs from the sequence's first good one. Never more than a hint."""
+"""A likely cause, from how a standard differs from an earlier, good one. Never more than a hint."""
 
 from monitor.method import Method
 from monitor.parameters import Parameter
 from monitor.statistics import mean
 from monitor.suitability.reading import Reading
 
-_SHIFT = 0.015
-_SAME_PEAK = 0.03
+_LEAST_SHIFT = 0.015
+_WRONG_PEAK_SHIFT = 0.05  # beyond this the peak in a window may be another compound's
+_PEAKS_COMPARED = 5
 
 
 def hints_for(method: Method, reading: Reading, reference: Reading | None) -> list[str]:
@@ -19,20 +20,14 @@ def hints_for(method: Method, reading: Reading, reference: Reading | None) -> li
         return [
             "There are no peaks at all. Look for an empty or missing vial, a blocked needle, or a lamp or flame out."
         ]
-    hints = []
-    shift = _common_shift(method, reading, reference)
-    if shift > _SHIFT:
-        hints.append(
-            f"All peaks are {shift:.1%} late. Look for a leak, low flow, a weak mobile phase or a cold column."
-        )
-    elif shift < -_SHIFT:
-        hints.append(f"All peaks are {-shift:.1%} early. Look for high flow, a strong mobile phase or a warm column.")
-    if reference is None:
+    shifts = _common_shifts(_expected_min(method, reading, reference), reading.main_peaks_min)
+    hints = [_shift_hint(shifts)] if shifts else []
+    if reference is None or any(abs(shift) > _WRONG_PEAK_SHIFT for shift in shifts):
         return hints
     areas, plates, tailing = (_changes(reading, reference, p) for p in ("area", "plates", "tailing"))
     if _is_split(reading, reference):
-        hints.append("A peak has split. Look for a void or a blocked frit, or too strong a sample solvent.")
-    elif areas and max(areas) < -0.03:
+        return ["A peak has split. Look for a void or a blocked frit, or too strong a sample solvent."]
+    if areas and max(areas) < -0.03:
         hints.append(f"All areas are {-mean(areas):.0%} low. Look for a low vial, air in the syringe or a leak.")
     elif areas and min(areas) > 0.015:
         hints.append(f"All areas are {mean(areas):.1%} high. The standard may be evaporating.")
@@ -49,22 +44,38 @@ def _changes(reading: Reading, reference: Reading, parameter: Parameter) -> list
     return [now / before - 1 for now, before in pairs if now is not None and before]
 
 
-def _common_shift(method: Method, reading: Reading, reference: Reading | None) -> float:
-    """The least shift that puts a main peak on every component, even one that has left its window."""
-    first_signal = method.used[0].signal
-    expected_min = [
-        (reference and reference.value(c.name, "retention_time")) or c.retention_min
-        for c in method.used
-        if c.signal == first_signal
-    ]
-    found_min = reading.main_peaks_min[: len(expected_min) + 3]
-    fitting = [
-        ratio - 1
-        for ratio in (peak_min / expected_min[-1] for peak_min in found_min)
-        if 0.6 < ratio < 1.6
-        and all(any(abs(peak_min / (t * ratio) - 1) < _SAME_PEAK for peak_min in found_min) for t in expected_min)
-    ]
-    return min(fitting, key=abs, default=0.0)
+def _expected_min(method: Method, reading: Reading, reference: Reading | None) -> list[float]:
+    """The method's own times are only nominal, so they serve only when a peak has left its window."""
+    if reference:
+        return reference.main_peaks_min
+    if not any(finding.absent for finding in reading.findings.values()):
+        return []
+    return [component.retention_min for component in method.used if component.signal == method.used[0].signal]
+
+
+def _common_shifts(expected_min: list[float], found_min: list[float]) -> list[float]:
+    """How far each of the largest peaks has moved, as a share, if all have moved alike. Both lists are by size."""
+    expected_min = [t for t in expected_min if t > 0][:_PEAKS_COMPARED]
+    found_min = found_min[: len(expected_min)]
+    in_place = sum(any(abs(t / expected - 1) <= _LEAST_SHIFT for expected in expected_min) for t in found_min)
+    if 2 * in_place > len(found_min):
+        return []
+    for count in range(len(found_min), min(2, len(expected_min)) - 1, -1):
+        ratios = [
+            t / expected for t, expected in zip(sorted(found_min[:count]), sorted(expected_min[:count]), strict=True)
+        ]
+        low, high = min(ratios, default=1), max(ratios, default=1)
+        if high < 1.2 * low and (1 + _LEAST_SHIFT < low < 1.6 or 0.6 < high < 1 - _LEAST_SHIFT):
+            return [ratio - 1 for ratio in ratios]
+    return []
+
+
+def _shift_hint(shifts: list[float]) -> str:
+    sizes = sorted(map(abs, shifts))
+    by = " to ".join(dict.fromkeys(f"{size:.0%}" for size in (sizes[0], sizes[-1])))
+    if shifts[0] > 0:
+        return f"All peaks are {by} late. Look for a leak, low flow, a weak mobile phase or a cold column."
+    return f"All peaks are {by} early. Look for high flow, a strong mobile phase or a warm column."
 
 
 def _is_split(reading: Reading, reference: Reading) -> bool:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from monitor.charts.chart import ChartState, Point, plot
 from monitor.foresight.forecast import POINTS_KEPT, Forecast, Series, forecast
 from monitor.method import Method
-from monitor.parameters import PARAMETERS, figure
+from monitor.parameters import PARAMETERS, figure, with_unit
 from monitor.suitability.checks import Check, values_of
 from monitor.suitability.reading import Reading
+
+_KINDS = {"individuals": "individuals", "xbar_r": "X-bar/R", "ewma": "EWMA", "cusum": "CUSUM"}
 
 
 @dataclass
@@ -30,10 +32,11 @@ def plot_charts(method: Method, charts: dict[str, ChartState], reading: Reading,
         outlook.points.append(point)
         if point.signals:
             subject = f"{chart.component} {PARAMETERS[chart.parameter].label}"
-            text = f"{subject} {figure(point.value)} signals on its {chart.kind} chart: {'; '.join(point.signals)}"
+            value_text = with_unit(figure(point.value), PARAMETERS[chart.parameter].unit)
+            text = f"{subject} at {value_text} signals on its {_KINDS[chart.kind]} chart: {'; '.join(point.signals)}"
             outlook.warnings[chart.key] = text
             if point.fails:
-                bounds = (point.lower, point.upper)
+                bounds = (point.lower, point.upper) if chart.kind == "individuals" else (None, None)
                 failure = Check(chart.component, chart.parameter, "each", value, *bounds, "FAILED", text, reading.path)
                 outlook.failures.append(failure)
     return outlook

@@ -14,10 +14,9 @@ def notes_on(method: Method) -> list[str]:
             'calculate_by = "USP" means the older tangent formulas. Since December 2022 USP <621> uses widths at half'
             ' height, which is "harmonised".'
         )
-    from_b = any(limit.max_rsd_from_b for component in method.used for _, limit in component.limits.each())
     for rule in method.rules:
         where = f"{rule.component.name} {rule.parameter}"
-        needed = 0 if rule.max_rsd is None or from_b else 5 if rule.max_rsd <= 2 else 6
+        needed = 0 if rule.max_rsd is None or rule.rsd_is_from_b else 5 if rule.max_rsd <= 2 else 6
         if method.replicates < needed:
             notes.append(
                 f"{where}: a %RSD limit of {rule.max_rsd} calls for {needed} replicates under USP <621>,"
@@ -27,9 +26,12 @@ def notes_on(method: Method) -> list[str]:
             notes.append(f"{where} has an empty limit, which is always NOT RUN. To tabulate it, list it in `show`.")
     roles = method.roles
     if not (roles and (roles.from_sample_type or roles.sequence_table)):
-        for role in sorted({rule.role for rule in method.rules} - {"sample" if roles else "standard"}):
+        for role in sorted({"standard", *(rule.role for rule in method.rules)} - {"sample" if roles else "standard"}):
             if getattr(roles, role, None) is None:
-                notes.append(f"There are limits for the role {role}, but [roles] has no pattern for it.")
+                notes.append(f"The method needs injections of the role {role}, but [roles] gives none that role.")
+    for chart in method.charts:
+        if all(component.name != chart.component for component in method.used):
+            notes.append(f"{chart.component} is not used, so its {chart.parameter} chart will stay empty.")
     for a, b in combinations(method.used, 2):
         if a.signal == b.signal and a.window[0] < b.window[1] and b.window[0] < a.window[1]:
             notes.append(f"The windows of {a.name} and {b.name} overlap, so one peak could be taken for both.")

@@ -43,6 +43,8 @@ def _calibrated(component: Component, reading: Reading, standards: Sequence[Read
             values["amount"] = amount
             if reading.role in ("check", "standard"):
                 values["recovery"] = 100 * amount / _nominal(component, reading)
+    elif why := finding.unmeasured.get("response"):
+        unmeasured |= {"amount": why, "recovery": why, "carry_over": why}
     return replace(finding, values=values, unmeasured=unmeasured)
 
 

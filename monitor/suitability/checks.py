@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from statistics import median
 from typing import Literal
 
-from monitor.method import Method, Rule
+from monitor.method import Component, Method, Rule
 from monitor.parameters import PARAMETERS, Parameter, figure, with_unit
 from monitor.statistics import as_decimal, lowest_reachable_rsd_pct, mean, rounded_like, rsd_pct
 from monitor.suitability.calibration import needs_full_set
@@ -13,6 +14,8 @@ from monitor.suitability.reading import SIZES, Reading
 
 Result = Literal["PASSED", "NOT RUN", "FAILED"]
 Statistic = Literal["each", "mean", "rsd", "drift"]
+
+_LEAST_SHARE_OF_RUN = 0.5
 
 
 @dataclass(frozen=True)
@@ -61,23 +64,45 @@ def breach(method: Method, value: float, low: Decimal | None, high: Decimal | No
     return "above" if high is not None and compared(high) > high else None
 
 
-def check_injection(method: Method, reading: Reading, *, set_complete: bool) -> list[Check]:
-    """All that can be said of one calibrated reading alone."""
+def check_injection(method: Method, reading: Reading, the_set: Sequence[Reading]) -> list[Check]:
+    """The checks of one reading, which has been calibrated with `the_set`, complete or not."""
     if reading.role == "ignored":
         return []
     if reading.fault:
         return [not_run(reading.fault, path=reading.path)]
+    complete = len(the_set) >= method.set_size
     rules = [rule for rule in method.rules if rule.role == reading.role]
-    checks = [check for rule in rules if (check := _check_value(method, rule, reading, set_complete))]
-    first_min = min((component.window[0] for component in method.used), default=0)
-    if reading.role == "sample" and reading.end_min is not None and reading.end_min < first_min:
-        checks.append(not_run(f"the run ended at {reading.end_min:.2f} min, before any component", path=reading.path))
+    checks = [check for rule in rules if (check := _check_value(method, rule, reading, complete))]
+    if why := _why_cut_short(method, reading, the_set if complete else ()):
+        checks.append(not_run(why, path=reading.path))
     for component in method.used if reading.role == "standard" else ():
-        roles = {rule.role for rule in method.rules if rule.component is component}
-        expected = "standard" not in roles and roles.isdisjoint({"resolution", "sensitivity", "sample"})
-        if expected and (missing := reading.findings[component.name].missing):
-            checks.append(not_run(f"{component.name}: {missing}", path=reading.path, component=component.name))
+        unlimited = all(rule.component is not component for rule in rules)
+        if unlimited and _is_in_standards(method, component) and (why := reading.findings[component.name].missing):
+            checks.append(not_run(f"{component.name}: {why}", path=reading.path, component=component.name))
     return checks
+
+
+def _is_in_standards(method: Method, component: Component) -> bool:
+    """Unless all its limits are for other injections, and need no standard to be measured."""
+    rules = [rule for rule in method.rules if rule.component is component]
+    return not rules or any(
+        rule.role == "standard" or rule.parameter == "carry_over" or needs_full_set(component, rule.parameter)
+        for rule in rules
+    )
+
+
+def _why_cut_short(method: Method, reading: Reading, the_set: Sequence[Reading]) -> str | None:
+    """Blanks and other solutions are often run shorter on purpose, so only their own limits judge them."""
+    if reading.end_min is None or reading.role not in ("sample", "standard"):
+        return None
+    ended = f"the run ended at {reading.end_min:.2f} min"
+    usual_min = median([standard.end_min for standard in the_set if standard.end_min] or [0])
+    if reading.end_min < _LEAST_SHARE_OF_RUN * usual_min:
+        return f"{ended}, and the standards ran for {usual_min:.2f} min"
+    for component in method.used if reading.role == "sample" else ():
+        if reading.end_min < component.retention_min and _is_in_standards(method, component):
+            return f"{ended}, before {component.name} was due"
+    return None
 
 
 def check_set(method: Method, standards: Sequence[Reading]) -> list[Check]:
@@ -136,16 +161,16 @@ def _check_mean(method: Method, rule: Rule, values: Sequence[float]) -> Check:
 def _check_value(method: Method, rule: Rule, reading: Reading, set_complete: bool) -> Check | None:
     name, finding = rule.component.name, reading.findings[rule.component.name]
     value, subject = finding.values.get(rule.parameter), _subject(rule, "each")
-    if finding.absent and rule.role == "sample" and rule.parameter in SIZES and rule.min is None:
-        value = 0.0
     if rule.parameter == "carry_over" and value is None and rule.component.response in finding.values:
         return None  # no standard has come before this blank, so there is nothing to carry over
+    if finding.absent and rule.role in ("sample", "blank") and rule.parameter in SIZES and rule.min is None:
+        value = 0.0
     if finding.missing and value is None:
         return _open(rule, "each", f"{name}: {finding.missing}", path=reading.path)
     if needs_full_set(rule.component, rule.parameter) and not set_complete and not finding.absent:
         return _open(rule, "each", f"{subject} awaits the full set of standards", path=reading.path, pending=True)
     if value is None:
-        why = finding.unmeasured.get(rule.parameter, f"it does not apply to a {reading.role}")
+        why = finding.unmeasured.get(rule.parameter, "its formula gives no number")
         return _open(rule, "each", f"{subject} cannot be measured: {why}", path=reading.path)
     if rule.min is None and rule.max is None:
         unlimited = not (rule.max_rsd or rule.max_drift)

@@ -45,7 +45,7 @@ def evaluate_readings(method: Method, measured: Sequence[Reading]) -> Evaluation
     raw_standards = [reading for reading in measured if reading.role == "standard"]
     readings = [calibrated(method, reading, raw_standards) for reading in measured]
     standards, size = [reading for reading in readings if reading.role == "standard"], method.set_size
-    checks = [c for reading in readings for c in check_injection(method, reading, set_complete=len(standards) >= size)]
+    checks = [c for reading in readings for c in check_injection(method, reading, standards)]
     checks += check_set(method, standards)
     checks += [check for bracket in standards[size:] for check in check_drift(method, bracket, standards[:size])]
     roles = {reading.role for reading in readings}

@@ -17,9 +17,10 @@ AnyPeak = Peak | VendorPeak
 P = TypeVar("P", bound=AnyPeak)
 PeakTables = Sequence[Sequence[Peak]]  # one for each signal of an injection
 
-SIZES: tuple[Parameter, ...] = ("area", "height", "response", "amount", "carry_over")
+SIZES: tuple[Parameter, ...] = ("area", "height", "response", "amount", "signal_to_noise", "carry_over")
 NO_VALLEY = 1000.0  # peak-to-valley where the valley reaches the baseline, and the ratio has no end
 _MAIN_PEAKS = 12
+_MAIN_SIGNAL_TO_NOISE = 20
 
 
 @dataclass
@@ -43,8 +44,8 @@ class Reading:
     fault: str | None = None
     end_min: float | None = None
     findings: dict[str, Finding] = field(default_factory=dict)
-    main_peaks_min: list[float] = field(default_factory=list)  # these two serve the hints
-    noise: float | None = None
+    main_peaks_min: list[float] = field(default_factory=list)  # the clear peaks, largest first; for the hints
+    noise: float | None = None  # from point to point, over the whole run; only its ratios mean anything
 
     def value(self, component: str, parameter: Parameter) -> float | None:
         finding = self.findings.get(component)
@@ -88,11 +89,15 @@ def measure(method: Method, injection: Injection, tables: PeakTables, blank: Inj
     reading.end_min = max(ends_min, default=None)
     first = next((f.signal for f in reading.findings.values() if f.signal is not None), None)
     if first is not None:
-        largest = sorted(tables[first], key=lambda peak: -abs(peak.area))[:_MAIN_PEAKS]
+        largest = sorted(filter(_is_clear, tables[first]), key=lambda peak: -abs(peak.area))[:_MAIN_PEAKS]
         reading.main_peaks_min = [peak.rt_min for peak in largest]
         if (y := injection.signals[first].y).size > 2:
             reading.noise = float(np.median(np.abs(np.diff(y, 2))))
     return reading
+
+
+def _is_clear(peak: Peak) -> bool:
+    return "cut_off" not in peak.flags and (peak.signal_to_noise or math.inf) >= _MAIN_SIGNAL_TO_NOISE
 
 
 class _Site:
@@ -117,15 +122,17 @@ class _Site:
         if finding.missing:
             finding.absent = self._peak is None and self._table is not None and self._covers_window()
             return finding
-        wanted = self._component.parameters
+        wanted = [*self._component.parameters, "response"]  # amounts are made from it
         for parameter in PARAMETERS:
             formula: Callable[[], float] | None = getattr(self, parameter, None)
             try:
                 if formula and math.isfinite(value := formula()):
                     finding.values[parameter] = float(value)
-            except (_UnmeasurableError, ZeroDivisionError) as error:
+            except _UnmeasurableError as error:
                 if parameter in wanted:
                     finding.unmeasured[parameter] = str(error)
+            except ZeroDivisionError:
+                continue
         finding.noise_from = self._noise_from
         return finding
 
@@ -189,6 +196,8 @@ class _Site:
         return own
 
     def width_half(self) -> float:
+        if isinstance(self._own, VendorPeak) and self._own.width_half_min:
+            return self._own.width_half_min
         return _width_min(self._own, tangent=False)
 
     def asymmetry(self) -> float:
@@ -202,7 +211,8 @@ class _Site:
 
     def plates(self) -> float:
         convention, peak = self._method.calculate_by, self._own
-        if isinstance(peak, VendorPeak) and peak.plates:
+        named = peak.plates_tangent if convention == "USP" else peak.plates_half_height
+        if isinstance(peak, VendorPeak) and peak.plates and not named:
             return peak.plates
         factor = {"USP": 16, "JP": 5.55}.get(convention, 5.54)
         return factor * (peak.rt_min / _width_min(peak, tangent=convention == "USP")) ** 2
@@ -277,9 +287,10 @@ def _noise_range(signal: Signal, from_min: float, to_min: float) -> float:
     stretch = signal.y[(signal.t_min >= from_min) & (signal.t_min <= to_min)]
     if stretch.size < 5:
         raise _UnmeasurableError(f"there are too few points between {from_min:.2f} and {to_min:.2f} min for the noise")
+    if spread := float(np.ptp(stretch)):
+        return spread
     # A detector that sits on one digit still has a noise of up to one step.
     steps = np.abs(np.diff(signal.y))
-    spread = float(np.ptp(stretch)) or (float(steps[steps > 0].min()) if steps.any() else 0.0)
-    if not spread:
+    if not steps.any():
         raise _UnmeasurableError("the signal that the noise is taken from is perfectly flat")
-    return spread
+    return float(steps[steps > 0].min())
