@@ -105,7 +105,9 @@ def _dates(text: str, twelve_hours: bool) -> dict[str, tuple[int, int, int]]:
     day_first, month_first = {"day_first": (third, second, first)}, {"month_first": (third, first, second)}
     if re.search(r"\d\. ?\d", text) and second <= 12:  # no locale puts the month first and writes dots
         return day_first
-    return month_first | day_first if twelve_hours else day_first | month_first
+    # Between slashes, only the United States leaves the middle number without its zero, and never just the first.
+    is_american = re.search(r"/\d/", text) or (twelve_hours and not re.search(r"(?<!\d)\d/0\d/", text))
+    return month_first | day_first if is_american else day_first | month_first
 
 
 def _zone(after_clock: str) -> timezone | None:

@@ -18,10 +18,11 @@ from drivers.limits import MAX_ELEMENTS, MAX_NESTING, MAX_PEAKS, MAX_POINTS, MAX
 NAME = "asm-json"
 
 Node = dict[str, Any]
-_CUBE = "chromatogram data cube"
+_CUBES = ("chromatogram data cube", "mass chromatogram data cube")
 _TOO_DEEP = f"exceeds the limit of {MAX_NESTING} levels of nesting"
 _OURS = re.compile(r'"\$asm\.manifest"|chromatography (aggregate )?document"|chromatogram data cube"')
 _PREFIXES = {"": 1.0, "m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+_WAVELENGTHS = ("detector wavelength setting", "electronic absorbance wavelength setting")
 _SHAPES = {
     "asymmetry": "asymmetry factor measured at 10 % height",
     "tailing": "asymmetry factor measured at 5 % height",
@@ -40,11 +41,13 @@ def recognise(file: File) -> bool:
 
 def read(file: File) -> Export:
     runs: dict[object, Injection] = {}
-    cubes = list(_holders(_document(file), _CUBE, []))
+    cubes = [
+        (lineage, key) for lineage in _holders(_document(file), _CUBES, []) for key in _CUBES if key in lineage[-1]
+    ]
     check_limit(len(cubes), MAX_SIGNALS, "signals")
     points = 0
-    for lineage in cubes:
-        if (signal := _signal(lineage)) is None:
+    for lineage, key in cubes:
+        if (signal := _signal(lineage[-1], key)) is None:
             continue
         check_limit(points := points + len(signal.y), MAX_VALUES, "values")
         run = _nearest(lineage, "injection document")
@@ -80,20 +83,20 @@ def _document(file: File) -> Any:
         raise ExportError(f"its JSON is damaged at line {error.lineno}, column {error.colno}: {error.msg}") from None
 
 
-def _holders(value: Any, key: str, above: list[Node], depth: int = 0) -> Iterator[list[Node]]:
-    """Each object that has the key, after the objects that enclose it."""
+def _holders(value: Any, keys: tuple[str, ...], above: list[Node], depth: int = 0) -> Iterator[list[Node]]:
+    """Each object that has one of the keys, after the objects that enclose it."""
     if depth > MAX_NESTING:
         raise ExportError(_TOO_DEEP)
     if isinstance(value, dict):
         above = [*above, value]
-        if value.get(key):
+        if any(map(value.get, keys)):
             yield above
         value = list(value.values())
     elif not isinstance(value, list) or (value and isinstance(value[0], int | float)):
         return
     for child in value:
         if isinstance(child, dict | list):
-            yield from _holders(child, key, above, depth + 1)
+            yield from _holders(child, keys, above, depth + 1)
 
 
 def _node(value: Any) -> Node:
@@ -136,25 +139,36 @@ def _injection(file: File, lineage: list[Node], run: Node, signal: Signal) -> In
     )
 
 
-def _signal(lineage: list[Node]) -> Signal | None:
-    """None for a cube that is empty, or that runs along something else than time."""
-    cube = _node(lineage[-1][_CUBE])
+def _signal(measurement: Node, key: str) -> Signal | None:
+    """None for a cube that is empty, or that runs along anything but time alone."""
+    cube = _node(measurement[key])
     structure, data = _node(cube.get("cube-structure")), _node(cube.get("data"))
-    axis, measure = _node(structure.get("dimensions")), _node(structure.get("measures"))
-    unit_min = minutes_in(_word(axis, "unit") or "s")
-    if unit_min is None or data.get("measures") in (None, [], [[]]):
+    axes, measure = structure.get("dimensions"), _node(structure.get("measures"))
+    unit_min = minutes_in(_word(_node(axes), "unit") or "s")
+    if unit_min is None or data.get("measures") in (None, [], [[]]) or (isinstance(axes, list) and len(axes) > 1):
         return None
     t, y = _series(data.get("dimensions")), _series(data.get("measures"))
     if len(t) == len(y):
-        t, y = from_print(t, y)
+        t, y = from_print(t, y, unit_min)
     unit = _word(measure, "unit")
-    listed = next((found[-1]["peak list"] for found in _holders(lineage[-1], "peak list", [])), None)
+    listed = next((found[-1]["peak list"] for found in _holders(measurement, ("peak list",), [])), None)
     rows = listed.get("peak") if isinstance(listed, dict) else listed
     peaks = None
     if isinstance(rows, list):
         check_limit(len(rows), MAX_PEAKS, "peaks")
         peaks = tuple(filter(None, (_peak(_node(row), unit or "") for row in rows)))
-    return make_signal(_word(cube, "label") or _word(measure, "concept"), unit, t * unit_min, y, peaks)
+    name = _word(cube, "label") or _word(measure, "concept")
+    return make_signal(" ".join(filter(None, (name, _channel(measurement)))), unit, t, y, peaks)
+
+
+def _channel(measurement: Node) -> str | None:
+    """What tells one channel from another where each is labelled just "absorbance"."""
+    for lineage in _holders(measurement.get("device control aggregate document"), ("device type",), []):
+        if wavelength := next(filter(math.isfinite, (_quantity(lineage[-1], key)[0] for key in _WAVELENGTHS)), None):
+            return f"{wavelength:g} nm"
+        if description := _word(lineage[-1], "ChannelDescription"):
+            return description
+    return None
 
 
 def _series(listed: Any) -> Array:

@@ -18,6 +18,7 @@ from drivers.text import decode
 NAME = "andi-cdf"
 
 _FILL = 9.9e36  # the netCDF library fills a variable with a little more than this until it is written
+_UNSET = -9999  # what writers put for a number that they do not know
 _TRACE = ("ordinate_values", "raw_data_retention", "actual_sampling_interval")
 _TABLE = ("peak_retention_time", "peak_area", "peak_height", "peak_start_time", "peak_end_time")
 _SHAPES = ("peak_asymmetry", "peak_efficiency")
@@ -84,7 +85,7 @@ def _numbers(dataset: netcdf.Dataset, name: str) -> Array | None:
 
 def _scalar(dataset: netcdf.Dataset, name: str) -> float | None:
     values = _numbers(dataset, name)
-    return float(values[0]) if values is not None and abs(values[0]) < _FILL else None
+    return float(values[0]) if values is not None and abs(values[0]) < _FILL and values[0] != _UNSET else None
 
 
 def _signal(dataset: netcdf.Dataset, fields: dict[str, str], file: File) -> Signal:

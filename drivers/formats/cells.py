@@ -176,8 +176,15 @@ def _cell_by_cell(rows: str, separator: str, columns: Sequence[int]) -> list[Arr
 
 def check_line_end(text: str, separator: str) -> None:
     """Refuse text that may be cut inside its last number, which would leave the count of rows right."""
-    if not text.rstrip(" ").endswith("\n") and not has_all_decimals(text, separator):
+    if not (text.rstrip(" ").endswith("\n") or has_all_decimals(text, separator) or _has_all_digits(text)):
         raise IncompleteError("its last line has no line end, so it may be cut short")
+
+
+def _has_all_digits(text: str) -> bool:
+    """Whether the last two rows end in whole numbers so alike that the last cannot have lost a digit."""
+    ends = [re.fullmatch(r"(?:.*[\t;])?(-?\d{3,15})", line) for line in text[-200:].split("\n")[-2:]]
+    numbers = [int(end[1]) for end in ends if end]
+    return len(numbers) == 2 and abs(numbers[1] - numbers[0]) < abs(numbers[0]) / 5
 
 
 def has_all_decimals(text: str, separator: str) -> bool | None:

@@ -59,8 +59,14 @@ def read(file: File) -> Export:
     return Export((parse(file.data, file.path.stem, file.options.encoding).injection(file),), proven=False)
 
 
+def is_unused(data: bytes) -> bool:
+    """Whether the signal was closed without a point, as one is that the method names but the detector never sent."""
+    header = (_NARROW if data[:1] == b"\2" else _WIDE)["data"]
+    return len(data) == header + 2 and data.endswith(b"\0\0") and data[1:4].startswith((b"30", b"130", b"181"))
+
+
 def parse(data: bytes, stem: str, encoding: str | None = None, points: int | None = None) -> Channel:
-    """`stem` is the file's name, and `points` their number where a container states it."""
+    """`stem` is the file's name, and `points` their number where a container with checksums states it."""
     if len(data[: _WIDE["data"]].rstrip(b"\0")) < 4:
         raise IncompleteError("is empty so far")
     version = data[1 : 1 + data[0]].decode("latin-1")
@@ -68,7 +74,8 @@ def parse(data: bytes, stem: str, encoding: str | None = None, points: int | Non
         known = f"versions {', '.join(_VERSIONS)} are read"
         raise ExportError(f"is of version {version}; {known}" if version.isdigit() else "is not a signal file")
     at = _NARROW if len(version) == 2 else _WIDE
-    if len(data.rstrip(b"\0")) <= at["data"]:
+    is_vouched_for = version == "179" and len(data) - at["data"] == 8 * (points or -1)  # so zeros are real values
+    if not is_vouched_for and len(data.rstrip(b"\0")) <= at["data"]:
         raise IncompleteError("has no points yet")
 
     def text(field: str) -> str | None:
@@ -83,12 +90,15 @@ def parse(data: bytes, stem: str, encoding: str | None = None, points: int | Non
     ticks, per_second = struct.unpack_from(">2H", data, at["step"])
     one_past = version == "81"  # its end lies one step beyond its last point
     expected = round((end_ms - start_ms) / 1000 * per_second / ticks) + 1 - one_past if ticks and per_second else None
-    stored, whole = _values(version, data[at["data"] :], points or expected)
+    body = data[at["data"] :]
+    stored, whole = (_floats(body), True) if is_vouched_for else _values(version, body, points or expected)
 
     t_min = np.linspace(start_ms, end_ms, len(stored), endpoint=not one_past) / 60_000
     intercept, factor = struct.unpack_from(">2d", data, at["scale"])
     if not factor:
         raise ExportError("its scale factor is zero")
+    if math.isnan(intercept):  # some detectors leave the field unset
+        intercept = 0.0
     row, vial, injection_number = struct.unpack_from(">3h", data, _POSITION)
     signal = make_signal(_name(stem, text("name")), text("unit"), t_min, stored * factor + intercept)
     position = (text("vial") if "vial" in at else None) or (str(vial) if vial > 0 else None)
@@ -109,7 +119,7 @@ def _values(version: str, body: bytes, expected: int | None) -> tuple[Array, boo
     if version in ("30", "130"):
         values, zeros, closed = _differences(_words(body))
     elif version == "179":
-        values, closed = _floats(body, expected), False
+        values, closed = _floats(body), False
         zeros = ends_in_zeros(values)
     else:
         words, closed = _words(body), False
@@ -132,13 +142,7 @@ def _words(body: bytes) -> Words:
     return np.frombuffer(body, ">i2")
 
 
-def _floats(body: bytes, expected: int | None) -> Array:
-    if expected and abs(len(body) - 4 * expected) <= 4 and not len(body) % 4:
-        # Some revisions store single precision. Half a file of doubles has the same size, but read as singles
-        # its neighbours differ far more than its next neighbours but one.
-        singles = np.frombuffer(body, "<f4").astype(float)
-        if np.median(np.abs(singles[1:] - singles[:-1])) < 2 * np.median(np.abs(singles[2:] - singles[:-2])):
-            return singles
+def _floats(body: bytes) -> Array:
     if len(body) % 8:
         raise IncompleteError("ends within a point")
     return np.frombuffer(body, "<f8").astype(float)

@@ -22,28 +22,31 @@ def read(folder: Path, options: ReadOptions) -> Export:
     check_limit(sum(path.stat().st_size for path in paths), MAX_FILE_BYTES, "bytes of signals")
     # The log first: if it is finished, so was every signal before it was read.
     log = decode(File(members["run.log"], options).data, options.encoding) if "run.log" in members else ""
-    channels = [_channel(path, options) for path in paths]
+    channels = {path: channel for path in paths if (channel := _channel(path, options))}
+    if not channels:
+        raise IncompleteError("its signal files hold no points")
     results = read_results(members, options)
 
-    header = channels[0].injection(File(paths[0], options))
+    first_path, first = next(iter(channels.items()))
+    header = first.injection(File(first_path, options))
     injection = replace(
         _date_settled(header, log),
         path=str(folder),
-        sample=results.sample or channels[0].sample or folder.stem,
-        signals=tuple(
-            _with_peaks(c.signal, path, results, len(paths)) for c, path in zip(channels, paths, strict=True)
-        ),
+        sample=results.sample or first.sample or folder.stem,
+        signals=tuple(_with_peaks(channel.signal, path, results, len(paths)) for path, channel in channels.items()),
         sample_type=results.sample_type,
         sequence=results.sequence,
         vial=results.vial or header.vial,
         one_channel=False,
     )
-    return Export((injection,), _is_finished(log) and results.whole and all(channel.whole for channel in channels))
+    whole = results.whole and all(channel.whole for channel in channels.values())
+    return Export((injection,), proven=whole and _is_finished(log))
 
 
-def _channel(path: Path, options: ReadOptions) -> ch.Channel:
+def _channel(path: Path, options: ReadOptions) -> ch.Channel | None:
     try:
-        return ch.parse(File(path, options).data, path.stem, options.encoding)
+        data = File(path, options).data
+        return None if ch.is_unused(data) else ch.parse(data, path.stem, options.encoding)
     except ExportError as error:
         raise type(error)(f"{path.name}: {error}") from None
 

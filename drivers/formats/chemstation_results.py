@@ -1,7 +1,7 @@
 """What ChemStation's reports say of a run. Any can be absent or half written, and the trace does not need them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from xml.etree.ElementTree import Element
@@ -16,6 +16,7 @@ from drivers.limits import MAX_PEAKS
 from drivers.text import decode
 
 Tables = dict[str, tuple[VendorPeak, ...]]
+Row = dict[str, str]
 
 _ACAML_FIGURES = {
     "area": "Area",
@@ -29,9 +30,9 @@ _ACAML_FIGURES = {
     "plates_tangent": "TheoreticalPlates_USP",
     "resolution": "Resolution_EP",
 }
-_TEXT_TABLE = re.compile(
-    r"(?m)^Signal \d+: *(.*)\n(?:(?!Signal \d|=====).*\n){0,8}?(.*)\n.*\n(-+\|[-|]*) *\n((?:.+\n)*+)"
-)
+_XML_FIGURES = {"area": "Area", "height": "Height", "start_min": "TimeStart", "end_min": "TimeEnd"}
+_COLUMNS = {"area": ["Area"], "height": ["Height"], "plates": ["Plates"], "resolution": ["Resolution", "Resol"]}
+_HEADING_OR_TABLE = re.compile(r"(?m)^Signal (\d+): *(.*)|^(.*Ret ?Time.*)\n.*\n(-+\|[-|]*) *\n((?:.+\n)*+)")
 
 
 @dataclass
@@ -61,10 +62,10 @@ def read_results(members: dict[str, Path], options: ReadOptions) -> Results:
         return report
 
     reports = []
-    for name in members:
-        if name.endswith((".acam_", ".acaml")):
+    for endings, reader in (((".acam_", ".acaml"), _acaml), ("result.xml", _xml_report)):
+        for name in (name for name in members if name.endswith(endings)):
             try:
-                reports.append(_acaml(parse_xml(data(name), options.encoding)))
+                reports.append(reader(parse_xml(data(name), options.encoding)))
             except MalformedError:
                 reports.append(Results(whole=False))
     for name in members:
@@ -121,6 +122,27 @@ def _acaml(root: Element) -> Results:
     )
 
 
+def _xml_report(root: Element) -> Results:
+    """Result.xml, which ChemStation writes for a LIMS."""
+    names = {
+        (signal_key(peak.findtext("SignalDesc", "")), peak.findtext("MeasRetTime")): peak.findtext("Name")
+        for peak in root.iterfind("Results/ResultsGroup/Peak")
+    }
+    results = Results(sample=tidy(root.findtext("SampleInformation/SampleName")))
+    for signal in root.iterfind("Chromatograms/Signal"):
+        key = signal_key(signal.findtext("Description", ""))
+        results.peaks[key] = tuple(
+            make_peak(
+                rt_min,
+                names.get((key, peak.findtext("RetTime"))),
+                **{figure: cells.number(peak.findtext(tag)) for figure, tag in _XML_FIGURES.items()},
+            )
+            for peak in signal.iterfind("IntegrationResults")
+            if (rt_min := cells.number(peak.findtext("RetTime"))) is not None
+        )
+    return results
+
+
 def _csv_report(index: str, texts: dict[str, str]) -> Results:
     """Report00.CSV describes the run, and the headerless tables REPORT01.CSV and so on, one for each signal."""
     separator = ";" if '";' in texts[index][:100] else ","
@@ -137,7 +159,7 @@ def _csv_report(index: str, texts: dict[str, str]) -> Results:
         if heading and table is not None and "retentiontime" in titles and results.whole:
             lines = [cells.split(line, separator) for line in table.split("\n")]
             if all(len(line) <= len(titles) for line in lines):
-                results.peaks[signal_key(heading[0])] = tuple(_peaks(titles, lines))
+                results.peaks[signal_key(heading[0])] = _peaks(_row(titles, line) for line in lines)
     return results
 
 
@@ -148,28 +170,50 @@ def _text_report(text: str) -> Results:
         return Results(whole=False)
     sample = re.search(r"(?m)^Sample Name: *(.*)", text)
     sequence = re.search(r"(?m)^Sequence File *: *(.*(?:\n {10,}.*)*)", text)
-    results = Results(
+    return Results(
         sample=tidy(sample[1]) if sample else None,
         sequence=_sequence(re.sub(r"\n +", "", sequence[1])) if sequence else None,
+        peaks={key: _peaks(rows) for key, rows in _text_tables(text).items()},
     )
-    for heading, title_line, ruler, body in _TEXT_TABLE.findall(text):
+
+
+def _text_tables(text: str) -> dict[str, list[Row]]:
+    """The rows of each signal's first table, which may go on over several pages."""
+    signals: dict[str, str] = {}
+    tables: dict[str, list[Row]] = {}
+    first_titles: dict[str, list[str]] = {}
+    current = ""
+    for number, heading, title_line, ruler, body in _HEADING_OR_TABLE.findall(text):
+        if number:
+            current = signals[number] = signal_key(heading)
+            continue
         spans = [slice(*column.span()) for column in re.finditer(r"-+\|?", ruler)]
         spans[-1] = slice(spans[-1].start, None)
-        # A second "Area" is the area per cent.
         titles = [cells.key(title_line[span]) for span in spans]
-        lines = [[line[span].strip() for span in spans] for line in body.split("\n")]
-        if "rettime" in titles:
-            results.peaks.setdefault(signal_key(heading), tuple(_peaks(titles, lines)))
-    return results
+        if "lvl" in titles:  # the calibration table
+            continue
+        for line in body.split("\n"):
+            row = _row(titles, [line[span].strip() for span in spans])
+            # A report sorted by retention time has one table for all signals.
+            key = signals.get(row["sig"]) if "sig" in row else current
+            if key and first_titles.setdefault(key, titles) == titles:
+                tables.setdefault(key, []).append(row)
+    return tables
 
 
-def _peaks(titles: list[str], lines: list[list[str]]) -> Iterator[VendorPeak]:
-    for line in lines:
-        row = dict(reversed(list(zip(titles, line, strict=False))))  # of two columns with one title, the first
-        figures = {name: cells.number(row.get(name)) for name in ("area", "height", "plates", "resolution")}
+def _row(titles: list[str], line: list[str]) -> Row:
+    """Of two columns with one title the first counts: a second "Area" is the area per cent."""
+    return dict(reversed(list(zip(titles, line, strict=False))))
+
+
+def _peaks(rows: Iterable[Row]) -> tuple[VendorPeak, ...]:
+    peaks: dict[float, VendorPeak] = {}
+    for row in rows:
+        figures = {name: cells.number(cells.first_of(row, *titles)) for name, titles in _COLUMNS.items()}
         rt_min = cells.number(cells.first_of(row, "RetTime", "Retention Time"))
         if rt_min and (figures["area"] or figures["height"]):  # a calibrated compound is listed even if absent
-            yield make_peak(rt_min, cells.first_of(row, "Name", "Compound Name"), **figures)
+            peaks.setdefault(rt_min, make_peak(rt_min, cells.first_of(row, "Name", "Compound Name"), **figures))
+    return tuple(peaks.values())
 
 
 def _sequence(path: str) -> str | None:

@@ -6,7 +6,8 @@ import statistics
 from drivers.formats import cells
 from drivers.formats.base import Export, IncompleteError
 from drivers.formats.file import HEAD_BYTES, File
-from drivers.formats.traces import from_print, make_signal
+from drivers.formats.table_columns import Column, parse_title
+from drivers.formats.traces import from_print, make_signal, minutes_in
 from drivers.injection import Array
 
 NAME = "empower-arw"
@@ -21,15 +22,20 @@ _KNOWN = {cells.key(name) for name in _FIELDS}
 
 def recognise(file: File) -> bool:
     head = file.head_text
-    if file.path.suffix.casefold() == ".arw" and re.fullmatch(r'"[^\n]*\n?', head):  # too little to go by content
-        return True
+    is_arw = file.path.suffix.casefold() == ".arw" and head.startswith('"')  # every field may be the laboratory's own
     header, _, has_rows = _header(head)
-    if not header or not any(cells.key(cell) in _KNOWN for row in header[:5] for cell in row):
+    if not has_rows:
+        # Only Empower's own quoting tells a header from a sequence table.
+        is_quoted = bool(re.match(r'"[^"\n]*"\t', head)) and _has_known_field(header)
+        return (is_arw or is_quoted) and (len(header) <= 2 or _fields(header[:-1]) is not None)
+    if _fields(header) is None or len(_titles(header)) > (2 if head.startswith('"') else 0):  # a plain table
         return False
-    if has_rows:
-        return _fields(header) is not None and ("\t" in head or head.startswith('"SampleName"'))
-    # With no rows yet, only Empower's own quoting tells a header from a sequence table.
-    return bool(re.match(r'"[^"\n]*"\t', head)) and (len(header) <= 2 or _fields(header[:-1]) is not None)
+    is_spelled_so = "\t" in head or '"SampleName"' in head
+    return is_arw or bool(_wavelengths(header)) or (is_spelled_so and _has_known_field(header))
+
+
+def _has_known_field(header: list[list[str]]) -> bool:
+    return any(cells.key(cell) in _KNOWN for row in header[:5] for cell in row)
 
 
 def _header(text: str) -> tuple[list[list[str]], int, bool]:
@@ -41,7 +47,7 @@ def _header(text: str) -> tuple[list[list[str]], int, bool]:
     for line in lines:
         row = cells.split(line, separator)
         # A row of values can be all numbers too, but it directly follows the row of names.
-        is_values = len(header) == 1 and len(row) == len(header[0]) and '"' in line and _are_names(header[0])
+        is_values = len(header) == 1 and len(row) == len(header[0]) and text.startswith('"') and _are_names(header[0])
         if len(row) > 1 and all(map(cells.is_number, row)) and not is_values:
             return header, position, True
         if row:
@@ -50,17 +56,31 @@ def _header(text: str) -> tuple[list[list[str]], int, bool]:
     return header, position, False
 
 
+def _titles(header: list[list[str]]) -> list[Column]:
+    """Those that someone has put above the columns; Empower writes none."""
+    row = header[-1] if header and not _has_known_field(header[-1:]) else []
+    return [parse_title(title) for title in row] if len(row) > 1 and re.match(r"(?i)time\b|minutes$", row[0]) else []
+
+
+def _wavelengths(header: list[list[str]]) -> list[str]:
+    """A diode array's 3D export has a column for each, between the words "Wavelength" and "Time"."""
+    is_3d = [cells.key(row[0]) for row in header[-2:]] == ["wavelength", "time"] and len(header[-1]) == 1
+    return header[-2][1:] if is_3d else []
+
+
 def _separator(text: str) -> str:
     return next((mark for mark in "\t;" if mark in text[:HEAD_BYTES]), ",")
 
 
 def _are_names(row: list[str]) -> bool:
-    return len(row) != 2 or cells.key(row[1]) in _KNOWN
+    return (len(row) != 2 or cells.key(row[1]) in _KNOWN) and not _titles([row])
 
 
 def _fields(header: list[list[str]]) -> dict[str, str] | None:
     """From a row of names above a row of values, or from a pair on each line. None for any other layout."""
-    header = [row for row in header if cells.key(row[0]) not in ("wavelength", "time")]
+    if _wavelengths(header) and len(header) == 2:
+        return {}
+    header = header[:-2] if _wavelengths(header) else header[:-1] if _titles(header) else header
     while header and not any(cells.key(cell) in _KNOWN for cell in header[0]) and len(header[0]) == 1:
         header = header[1:]
     if len(header) == 2 and (_are_names(header[0]) or cells.key(header[1][0]) not in _KNOWN):
@@ -80,13 +100,13 @@ def read(file: File) -> Export:
     if "dataend" in fields or not _ends_in_a_full_row(text):
         cells.check_line_end(text, separator)
 
-    # A diode array's 3D export has a column for each wavelength.
-    wavelengths = next((row[1:] for row in header if cells.key(row[0]) == "wavelength" and len(row) > 2), [])
+    time, value = _titles(header)[:2] or (Column(), Column())
     channel = cells.first_of(fields, "Channel", "Channel Name", "Channel Description")
-    names = [f"{wavelength} nm" for wavelength in wavelengths] or [channel or ""]
-    t_min, *columns = cells.read_columns(text[start:], separator, range(len(names) + 1), file.options)
-    unit = cells.first_of(fields, "Det. Units", "Detector Units", "Units")
-    signals = [make_signal(name, unit, *from_print(t_min, y)) for name, y in zip(names, columns, strict=True)]
+    names = [f"{wavelength} nm" for wavelength in _wavelengths(header)] or [channel or ""]
+    t, *columns = cells.read_columns(text[start:], separator, range(len(names) + 1), file.options)
+    unit = cells.first_of(fields, "Det. Units", "Detector Units", "Units") or value.unit
+    unit_min = minutes_in(time.unit or "") or 1
+    signals = [make_signal(name, unit, *from_print(t, y, unit_min)) for name, y in zip(names, columns, strict=True)]
 
     injection = file.injection(
         NAME,

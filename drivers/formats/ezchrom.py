@@ -37,7 +37,7 @@ def read(file: File) -> Export:
     if not counts:
         raise ExportError("its header lacks Total Data Points")
     rates_hz, factors = (
-        _for_each_channel(name, listed, len(counts)) for name in ("Sampling Rate", "Y Axis Multiplier")
+        _for_each_channel(name, listed, len(counts), separator) for name in ("Sampling Rate", "Y Axis Multiplier")
     )
     units = listed.get("yaxistitle", []) + [""] * len(counts)
     (stored,) = cells.read_columns(text[first_value.start() :], separator, (0,), file.options)
@@ -49,8 +49,8 @@ def read(file: File) -> Export:
             if rates_hz[i] <= 0 or not factors[i]:
                 raise ExportError(f"the sampling rate or the multiplier of channel {i + 1} is zero")
             # The X title and multiplier only say how the data system shows the times.
-            trace = from_print(np.arange(len(values)) / rates_hz[i], values * factors[i])
-            signals.append(make_signal(f"Channel {i + 1}", units[i], trace[0] / 60, trace[1]))
+            trace = from_print(np.arange(len(values)) / rates_hz[i], values * factors[i], 1 / 60)
+            signals.append(make_signal(f"Channel {i + 1}", units[i], *trace))
     injection = file.injection(
         NAME,
         signals,
@@ -61,10 +61,12 @@ def read(file: File) -> Export:
     return Export((injection,), proven=True)
 
 
-def _for_each_channel(name: str, listed: dict[str, list[str]], channels: int) -> list[float]:
+def _for_each_channel(name: str, listed: dict[str, list[str]], channels: int, separator: str) -> list[float]:
     entries = [cell for cell in listed.get(cells.key(name), []) if cells.is_number(cell)]
-    if len(entries) == 2 * channels and all(entry.isdecimal() for entry in entries):
+    if separator == "," and len(entries) > channels and not any("." in entry for entry in entries):
         # Decimal commas between comma separators.
+        if len(entries) != 2 * channels:
+            raise ExportError(f"commas are both separators and decimal marks in its {name}: export it with tabs")
         entries = [f"{whole}.{decimals}" for whole, decimals in zip(entries[::2], entries[1::2], strict=True)]
     if len(entries) < channels:
         raise ExportError(f"its header does not give the {name} of each channel")

@@ -16,6 +16,7 @@ NAME = "openlab-dx"
 
 _DESCRIPTION = "injection.acmd"
 _MEMBER = re.compile(rb"(?i)injection\.acmd|[0-9a-f]{4}-[0-9a-f]{12}\.(?:ch|uv|it)")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError)
 _RESULT_SET = re.compile(r"(?i)([^/\\]{1,255})\.rslt[/\\]")
 
 
@@ -30,6 +31,8 @@ def read(file: File) -> Export:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     except zipfile.BadZipFile:
         raise IncompleteError("lacks its zip directory, which is written last") from None
+    except _DAMAGE as error:
+        raise ExportError(f"its zip directory is damaged: {error}") from None
     members = {info.filename.casefold(): info for info in archive.infolist()}
     if not members:
         raise IncompleteError("its zip directory is empty so far")
@@ -49,7 +52,7 @@ def read(file: File) -> Export:
         try:
             with archive.open(info) as member:
                 return member.read(info.file_size + 1)
-        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        except _DAMAGE as error:
             raise ExportError(f"{info.filename} is damaged: {error}") from None
 
     description = parse_xml(unpack(_DESCRIPTION))
@@ -58,10 +61,11 @@ def read(file: File) -> Export:
     check_limit(len(elements), MAX_SIGNALS, "signals")
     for element in elements:
         member = f"{element.findtext('TraceId', '').strip()}.ch".casefold()
-        if member in members:  # spectra and instrument readings are stored under other suffixes
+        points = cells.count(element.findtext("NumberOfValues"))
+        if member in members and points != 0:  # spectra and instrument readings are stored under other suffixes
             name = tidy(element.findtext("Description")) or tidy(element.findtext("ChannelName"))
             try:
-                signal = ch.parse(unpack(member), "", points=cells.count(element.findtext("NumberOfValues"))).signal
+                signal = ch.parse(unpack(member), "", points=points).signal
             except IncompleteError as error:  # the archive is whole, so waiting would not help
                 raise ExportError(f"{name}: {error}") from None
             signals.append(

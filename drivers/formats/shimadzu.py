@@ -26,8 +26,8 @@ _MOST_SECTIONS = 10 * MAX_SIGNALS
 _COLUMNS = {
     "area": ["Area"],
     "height": ["Height"],
-    "start_min": ["I.Time", "Peak Start"],
-    "end_min": ["F.Time", "Peak End"],
+    "start_min": ["I.Time", "Peak Start", "Proc.From"],
+    "end_min": ["F.Time", "Peak End", "Proc.To"],
     "tailing": ["Tailing", "Tailing Factor", "Tailing F."],
     "plates": ["Plate #", "NTP"],
     "resolution": ["Resolution"],
@@ -61,7 +61,8 @@ class _Section:
     @property
     def declared(self) -> int | None:
         """How many rows the section says it has."""
-        return next((cells.count(value) for name, value in self.fields.items() if name.startswith("#of")), None)
+        counts = (value for name, value in self.fields.items() if name.startswith("#of") and "wavelength" not in name)
+        return cells.count(next(counts, None))
 
     @property
     def channel(self) -> str:
@@ -69,7 +70,7 @@ class _Section:
         inside = self.title.partition("(")[2].removesuffix(")").strip()
         if inside and self.title.casefold().startswith("pda multi"):
             return f"PDA-{inside}"
-        return inside or self.fields.get("mz") or self.title
+        return inside or cells.first_of(self.fields, "m/z", "Mass") or self.title
 
     def is_a(self, kind: str) -> bool:
         return kind in self.title.partition("(")[0].casefold()
@@ -108,7 +109,10 @@ def _check_whole(last: _Section) -> None:
 def _injection(file: File, sections: list[_Section]) -> Injection:
     tables = {section.channel.casefold(): section for section in sections if section.is_a("peak table")}
     traces = [section for section in sections if section.is_a("chromatogram") and section.declared != 0]
-    if not traces:
+    signals = [_signal(trace, tables, file.options) for trace in traces]
+    if not signals:  # beside extracted channels, hundreds of wavelengths would only cost time
+        signals = [s for section in sections if section.is_a("pda 3d") for s in _wavelengths(section, file.options)]
+    if not signals:
         raise IncompleteError('holds no chromatogram: it is cut short, or was exported without "Chromatogram" ticked')
     fields: dict[str, str] = {}
     for section in sections:
@@ -117,7 +121,7 @@ def _injection(file: File, sections: list[_Section]) -> Injection:
     vial = cells.first_of(fields, "Vial#", "Vial")
     return file.injection(
         NAME,
-        [_signal(trace, tables, file.options) for trace in traces],
+        signals,
         sample=cells.first_of(fields, "Sample Name", "Sample ID"),
         acquired=cells.first_of(fields, "Acquired", "Acquisition Date"),
         other_dates=[fields.get(name, "") for name in ("outputdate", "generated", "modified")],
@@ -141,11 +145,24 @@ def _signal(trace: _Section, tables: dict[str, _Section], options: ReadOptions) 
     factor = cells.number(trace.fields.get("intensitymultiplier", "1"))
     if not factor:
         raise ExportError(f"the intensity multiplier of {trace.channel} is zero or not a number")
-    # A detector with one channel leaves the channel out of the title of its table.
+    # A detector with one channel leaves the channel out of the title of its table, as does a mass spectrometer.
     channel = trace.channel.casefold()
-    table = tables.get(channel) or tables.get(channel.removesuffix("-ch1"))
+    table = tables.get(channel) or tables.get("tic" if channel.endswith(" tic") else channel.removesuffix("-ch1"))
     peaks = tuple(_peaks(table, factor, options)) if table and _is_legible(table) else None
     return make_signal(trace.channel, trace.fields.get("intensityunits"), *from_print(t_min, stored * factor), peaks)
+
+
+def _wavelengths(field: _Section, options: ReadOptions) -> list[Signal]:
+    """The diode array's 3D field. Above its rows stand the wavelengths, in hundredths of a nanometre."""
+    if not field.rows or not field.lines:
+        return []
+    wavelengths = [cells.count(cell) or 0 for cell in cells.split(field.lines[-1], field.separator)[1:]]
+    t_min, *columns = cells.read_columns(field.rows, field.separator, range(len(wavelengths) + 1), options)
+    cells.check_count(field.title, len(t_min), field.declared)
+    return [
+        make_signal(f"{hundredths / 100:g} nm", None, *from_print(t_min, y))
+        for hundredths, y in zip(wavelengths, columns, strict=True)
+    ]
 
 
 def _is_legible(table: _Section) -> bool:

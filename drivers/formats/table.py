@@ -29,7 +29,7 @@ _MOST_TEXT_LINES = 20_000
 _MOST_TITLES = 4
 _NO_TRACE = "is not a chromatogram in any known format"
 _SAMPLE = ("Sample Name", "Sample", "Sample ID")
-_ACQUIRED = ("Date Acquired", "Acquired", "Injection Date", "Acquisition Date", "Acquisition Time")
+_ACQUIRED = ("Date Acquired", "Acquired", "Injection Date", "Acquisition Date", "Acquisition Time", "Sample Injected")
 
 
 @dataclass(frozen=True)
@@ -171,6 +171,10 @@ def _tables(blocks: list[_Block], layout: _Layout, file: File) -> list[tuple[lis
         is_short = block.rows.count("\n") < min(FEWEST_ROWS, longest)
         try:
             columns = _columns(block.rows, above, layout, file)
+        except NotAnExportError:  # a peak table, which may stand beside a trace
+            if len(blocks) == 1:
+                raise
+            columns = []
         except ExportError:
             if block.rows.count("\n") >= FEWEST_ROWS:
                 raise

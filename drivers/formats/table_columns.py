@@ -12,6 +12,9 @@ from drivers.injection import Array, Signal
 
 FEWEST_ROWS = 10
 
+# Times without a unit are minutes, unless that makes the run both very long and slowly sampled.
+_LONGEST_LIKELY_MIN = 180
+_LONGEST_LIKELY_STEP_MIN = 0.045
 _SET_TIME_UNIT = 'set time_unit = "min", "s" or "ms" under [files] in the method'
 _TIME = re.compile(
     r"(?i)(?<![a-z])(?:time|zeit|temps|tiempo|tempo|tijd|czas|время|retention\w*|elapsed)(?![a-z])"
@@ -42,12 +45,12 @@ class Column:
 
 
 def is_time(title: str) -> bool:
-    return _column(title).is_time
+    return parse_title(title).is_time
 
 
 def are_trace_titles(titles: list[str]) -> bool:
     """Whether these are the titles of a time and a signal, and not those of a log."""
-    if len(titles) != 2 or not (time := _column(titles[0])).is_time or _NOT_OF_A_TRACE.search(titles[1]):
+    if len(titles) != 2 or not (time := parse_title(titles[0])).is_time or _NOT_OF_A_TRACE.search(titles[1]):
         return False
     return bool(minutes_in(time.unit or time.name) or _names_a_signal(titles))
 
@@ -61,13 +64,21 @@ def could_begin_a_trace(columns: list[Column]) -> bool:
     return not len(steps) or bool(0 < steps.max() <= 2.1 * steps.min() and (columns[0].is_time or steps.max() < 1))
 
 
-def _column(title: str) -> Column:
+def parse_title(title: str) -> Column:
+    """An empty column with the name and unit of a title such as "Time (s)", "TimeSeconds" or "uv_mV"."""
     name, unit = cells.name_and_unit(title.lstrip("#% "))
-    if unit is None and (trailing := _TRAILING_UNIT.fullmatch(name[:200])):
-        is_time_unit = _TIME.search(trailing[1]) and minutes_in(trailing[2])
-        if is_time_unit or (len(trailing[2]) > 1 and _SIGNAL_UNIT.fullmatch(trailing[2])):
-            name, unit = trailing[1], trailing[2]
-    return Column(name, unit)
+    if unit is not None:
+        return Column(name, unit)
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200]))
+    for i, word in enumerate(words):
+        if _TIME.search(word) and (unit := next(filter(minutes_in, words[i + 1 :]), None)):
+            return Column(word, unit)
+    trailing = _TRAILING_UNIT.fullmatch(name[:200])
+    return Column(trailing[1], trailing[2]) if trailing and _is_signal_unit(trailing[2]) else Column(name)
+
+
+def _is_signal_unit(word: str) -> bool:
+    return len(word) > 1 and word != "UV" and bool(_SIGNAL_UNIT.fullmatch(word))  # "Detector A" is not in amperes
 
 
 def titled(above: list[str], separator: str, numeric: tuple[int, ...]) -> list[Column]:
@@ -79,7 +90,7 @@ def titled(above: list[str], separator: str, numeric: tuple[int, ...]) -> list[C
     rows = [row for row in rows if len(row) > numeric[1] and re.search(r"\w", "".join(row))]
     if any(_NOT_OF_A_TRACE.search(title) for title in (rows[-1] if rows else [])) and not _names_a_signal(rows[-1]):
         raise NotAnExportError("is a table of peaks or samples, not a chromatogram")
-    header = [[_column(row[i] if i < len(row) else "") for i in numeric] for row in rows]
+    header = [[parse_title(row[i] if i < len(row) else "") for i in numeric] for row in rows]
     if len(header) > 1 and any(
         a.is_time and minutes_in(b.name or b.unit or "") for a, b in zip(*header[-2:], strict=True)
     ):
@@ -134,10 +145,9 @@ def signals_of(columns: list[Column], options: ReadOptions) -> list[Signal]:
 
     signals = []
     for number, (axis, column) in enumerate(traces, 1):
-        t, y = from_print(axis.values, column.values)
         name = column.name or (f"{UNNAMED} {number}" if len(traces) > 1 else UNNAMED)
-        unit = column.unit or (name if len(name) > 1 and _SIGNAL_UNIT.fullmatch(name) else None)
-        signals.append(make_signal(name, unit, t * _unit_min(axis, options), y))
+        unit = column.unit or (name if _is_signal_unit(name) else None)
+        signals.append(make_signal(name, unit, *from_print(axis.values, column.values, _unit_min(axis, options))))
     return signals
 
 
@@ -213,6 +223,11 @@ def _check_is_trace(axis: Column, columns: list[Column]) -> None:
 def _unit_min(axis: Column, options: ReadOptions) -> float:
     if stated := minutes_in(axis.unit or axis.name):
         return stated
-    if axis.unit and not options.time_unit:
+    if options.time_unit:
+        return minutes_in(options.time_unit) or 1.0
+    if axis.unit:
         raise ExportError(f'"{axis.unit}" is no known unit of time: {_SET_TIME_UNIT}')
-    return minutes_in(options.time_unit or "min") or 1.0
+    t = _filled(axis)
+    if len(t) > 1 and t[-1] > _LONGEST_LIKELY_MIN and np.median(np.diff(t)) > _LONGEST_LIKELY_STEP_MIN:
+        raise ExportError(f"its times have no unit, and run to {t[-1]:g}, which is long for minutes: {_SET_TIME_UNIT}")
+    return 1.0

@@ -15,7 +15,7 @@ from drivers.limits import MAX_POINTS
 UNNAMED = "Signal"
 _LARGEST = 1e30  # no detector reads so high; it is damage, and its square would overflow
 _LONGEST_GAP = 5  # in usual steps: a peak would lose area to more
-_READING_UNIT = re.compile(r"(?i)bar|psi|[km]pa|kgf/cm.|(°|º|deg\.? ?) ?[cf]|℃|[mµμu]l/min|% ?[a-d]")
+_READING_UNIT = re.compile(r"(?i)bar|psi|[km]pa|kgf/cm.|(°|º|deg\.? ?) ?[cf]|c|℃|[mµμu]l/min|% ?[a-d]")
 _READING_NAME = re.compile(r"(?i)pressure|(?<![a-z])(temp|temperature|flow|flowrate)(?![a-z]| ?cell)|^% ?[a-d]$")
 _MINUTES_IN = {
     r"m|mins?|minut[a-z]*|分|分钟|분|мин": 1.0,
@@ -52,14 +52,22 @@ def check_points(count: float) -> None:
     check_limit(count, MAX_POINTS, "points in a signal")
 
 
-def from_print(t: Array, y: Array) -> tuple[Array, Array]:
-    """A printed trace without its empty cells, and with the rounding of its times undone."""
+def from_print(t: Array, y: Array, unit_min: float = 1) -> tuple[Array, Array]:
+    """A printed trace in minutes, without its empty cells, and with the rounding of its times undone."""
+    t, y = _unrounded(*_without_blanks(t, y))
+    return t * unit_min, y
+
+
+def _without_blanks(t: Array, y: Array) -> tuple[Array, Array]:
     filled = np.flatnonzero(~(np.isnan(t) | np.isnan(y)))
     if 1 < len(filled) < len(t):
         gaps = np.diff(filled)
         if gaps.max() > _LONGEST_GAP * np.median(gaps):
             raise ExportError(f"values are missing after time {t[filled[gaps.argmax()]]:g}")
-    t, y = t[filled], y[filled]
+    return t[filled], y[filled]
+
+
+def _unrounded(t: Array, y: Array) -> tuple[Array, Array]:
     if len(t) < 3 or not np.isfinite(t).all():
         return t, y
     steps = np.diff(t)

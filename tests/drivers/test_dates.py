@@ -59,3 +59,9 @@ def test_day_and_month(text, settled_by, month, is_guess):
 def test_any_text_is_a_plausible_date_or_none(text):
     time = parse(text).time
     assert time is None or 1970 <= time.year < 2200
+
+
+@pytest.mark.parametrize(("text", "month"), [("7/1/2025 00:03:04", 7), ("7/01/2025 9:03:04 AM", 1)])
+def test_leading_zeros_decide_the_guess(text, month):
+    reading = parse(text)
+    assert (reading.time.month, reading.is_guess) == (month, True)

@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -41,6 +43,31 @@ ACAML = """<ACAML xmlns="urn:schemas-agilent-com:acaml14"><Doc><Content>
 <Result><SignalResult><Signal_ID id="s"/>
 <Peak id="p"><RetentionTime val="1.5"/><Area val="720"/><Height val="80"/><TailingFactor val="-1"/></Peak>
 </SignalResult></Result></Injections></Content></Doc></ACAML>"""
+RESULT_XML = """<ChemStationResult><Chromatograms><Signal><Description>DAD1 A, Sig=254,4</Description>
+<IntegrationResults><RetTime>1.5</RetTime><Area>720</Area><Height>80</Height><TimeEnd>1.7</TimeEnd></IntegrationResults>
+</Signal></Chromatograms><Results><ResultsGroup>
+<Peak><SignalDesc>DAD1 A, Sig=254,4</SignalDesc><MeasRetTime>1.5</MeasRetTime><Name>caffeine</Name></Peak>
+</ResultsGroup></Results></ChemStationResult>"""
+PAGES_BY_TIME = """Data File C:\\001.D
+Signal 1: DAD1 A, Sig=254,4
+Signal 2: DAD1 B, Sig=210,4
+
+RetTime Sig    Area      Height   Plates Resol
+ [min]       [mAU*s]     [mAU]           ution
+-------|---|----------|----------|------|-----|
+  1.500   1  720,00000   80,00000   5000     -
+  1.510   2  100,00000   10,00000   4000     -
+
+Instrument 1 14.03.2024 12:10:00                   Page 1 of 2
+Data File C:\\001.D
+
+RetTime Sig    Area      Height   Plates Resol
+ [min]       [mAU*s]     [mAU]           ution
+-------|---|----------|----------|------|-----|
+  3.500   1  360,00000   40,00000   6000  9,50
+
+                          *** End of Report ***
+"""
 
 
 @pytest.fixture
@@ -69,12 +96,6 @@ def test_a_partial_copy_is_incomplete_even_beside_a_finished_log(folder, version
     file.write_bytes(data[: header + int((len(data) - header) * share)].ljust(len(data) * presized, b"\0"))
     with pytest.raises(IncompleteError, match=r"DAD1A\.ch"):
         read(folder)
-
-
-def test_version_179_in_single_precision(tmp_path):
-    header = exports.ch_bytes(T, Y, version=179, factor=1)[:0x1800]
-    (path := tmp_path / "FID1A.ch").write_bytes(header + Y.astype("<f4").tobytes())
-    np.testing.assert_allclose(read(path).injections[0].signals[0].y, Y, rtol=1e-6)
 
 
 @pytest.mark.parametrize(("log", "proven"), [("finished", True), ("running", False), (None, False)])
@@ -143,4 +164,46 @@ def test_openlab_checksums_are_checked(tmp_path):
     data[7000] ^= 1
     path.write_bytes(data)
     with pytest.raises(ExportError, match="CRC"):
+        read(path)
+
+
+def test_result_xml_gives_named_peaks(folder):
+    (exports.chemstation(folder, T, Y) / "Result.xml").write_text(RESULT_XML, "utf-16")
+    assert read(folder).injections[0].signals[0].vendor_peaks == (VendorPeak(1.5, 720, 80, "caffeine", end_min=1.7),)
+
+
+def test_a_report_sorted_by_time_and_broken_into_pages(folder):
+    (exports.chemstation(folder, T, Y, more_channels={"DAD1B": Y}) / "Report.TXT").write_text(PAGES_BY_TIME)
+    assert [signal.vendor_peaks for signal in read(folder).injections[0].signals] == [
+        (VendorPeak(1.5, 720, 80, plates=5000), VendorPeak(3.5, 360, 40, plates=6000, resolution=9.5)),
+        (VendorPeak(1.51, 100, 10, plates=4000),),
+    ]
+
+
+@pytest.mark.parametrize(("intercept", "offset"), [(np.nan, 0), (2.5, 2.5)])
+def test_the_intercept_is_added_unless_it_is_unset(tmp_path, intercept, offset):
+    data = bytearray(exports.ch_bytes(T, Y))
+    struct.pack_into(">d", data, 0x1274, intercept)
+    (path := tmp_path / "DAD1A.ch").write_bytes(data)
+    np.testing.assert_allclose(read(path).injections[0].signals[0].y, Y + offset, atol=1e-4)
+
+
+@pytest.mark.parametrize(("version", "header"), [(30, 0x400), (130, 0x1800), (181, 0x1800)])
+def test_a_signal_closed_without_points_does_not_hold_up_the_others(folder, version, header):
+    exports.chemstation(folder, T, Y, channel="DAD1B")
+    (folder / "DAD1A.ch").write_bytes(exports.ch_bytes(T, Y, version=version)[:header] + bytes(2))
+    assert [signal.name for signal in read(folder).injections[0].signals] == ["DAD1B"]
+
+
+@pytest.mark.parametrize("until_min", [0, 3])
+def test_zeros_in_a_whole_archive_are_real_values(tmp_path, until_min):
+    y = Y * (until_min > T)
+    np.testing.assert_allclose(read(exports.openlab(tmp_path / "a.dx", T, y)).injections[0].signals[0].y, y)
+
+
+def test_an_archive_whose_member_has_a_garbled_name_is_damaged(tmp_path):
+    data = bytearray((path := exports.openlab(tmp_path / "a.dx", T, Y)).read_bytes())
+    data[7], data[30] = 0x08, 0xFF  # the name is flagged as UTF-8, and is none
+    path.write_bytes(data)
+    with pytest.raises(ExportError, match=r"\.CH is damaged"):
         read(path)

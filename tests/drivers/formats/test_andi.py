@@ -96,3 +96,8 @@ def test_peak_limits(path, start, end):
     table = {"peak_retention_time": [90], "peak_start_time": [start], "peak_end_time": [end]}
     (peak,) = read(exports.andi(path, T, Y, peaks=table)).injections[0].signals[0].vendor_peaks
     assert (peak.start_min, peak.end_min) == pytest.approx((1.25, 1.75))
+
+
+def test_an_unknown_delay_does_not_shift_the_times(path):
+    exports.andi(path, T - 9999 / 60, Y)
+    np.testing.assert_allclose(read(path).injections[0].signals[0].t_min, T, atol=1e-5)

@@ -35,9 +35,9 @@ def huge(writer):
 
 def archive(description):
     def write(path):
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
-            with zipped.open("injection.acmd", "w") as member:
-                member.writelines(description())
+        zipped = zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+        with zipped, zipped.open("injection.acmd", "w") as member:
+            member.writelines(description())
 
     return write
 

@@ -6,6 +6,7 @@ from tests import exports
 
 T, Y = exports.trace(300)
 Y = Y * 100
+PEAK_TABLE = "Peak,RT,Area\n" + "".join(f"{i},{i * 0.3},{i * 77 % 31}\n" for i in range(1, 15))
 
 
 @pytest.fixture
@@ -43,6 +44,14 @@ def check(signal, y=Y):
         (",220.00000\n", "{t},{y}", "", None),
         ("Time (s),Signal (mAU)\n", "{s:.1f},{y:.3f}", "", "mAU"),
         ("time_s,uv_mV\n", "{s:.0f},{y:.3f}", "", "mV"),
+        ("TimeSeconds,UV\n", "{s:.0f},{y:.3f}", "", None),
+        ("time-s,Signal UV\n", "{s:.0f},{y:.3f}", "", None),
+        ("RT(seconds),RT(minutes) - rounded,TIC\n", "{s:.0f},{t:.5f},{y:.3f}", "", None),
+        ("Time,FID (pA),Oven (C)\n", "{t:.5f},{y:.3f},{i}", "", "pA"),
+        ("Channel\tUV\nOperator\tSmith\nTime (s)\tSignal (mV)\n", "{s:.0f}\t{y:.3f}", "", "mV"),
+        ("Rate : 1 per sec.\nAmount : 0,5\n\n[Min.]\t[mAU]\n", german("{t}\t{y}"), "", "mAU"),
+        (PEAK_TABLE + "Time,Signal\n", "{t},{y}", "", None),
+        ("Time,Signal\n", "{t},{y}", PEAK_TABLE, None),
         ("Seconds\tmAU\n", "{s:.0f}\t{y:.3f}", "", "mAU"),
         ("Aika (s);Johtokyky (mS)\n", "{s:.0f};{y:.3f}", "", "mS"),
         ("t/s|y\n", "{s:.0f}|{y:.3f}", "", None),
@@ -137,6 +146,8 @@ def test_the_time_unit_comes_from_the_title_before_the_setting(table):
     ("header", "row", "options"),
     [
         ("Time (ticks),Signal\n", "{s},{y}", {"time_unit": "s"}),
+        ("time,signal\n", "{s},{y}", {"time_unit": "s"}),
+        ("", "{s},{y}", {"time_unit": "s"}),
         ("Point,Signal\n", "{i},{y}", {"time_unit": "s"}),
         ("Time (s);Signal\n", "{s:.0f};{y:,.0f}", {"decimal": "."}),
         ("", german("{t:.5f}|{y:.3f}"), {"decimal": ","}),

@@ -176,3 +176,108 @@ def test_allotrope_measurements_are_grouped_by_injection(path):
     injections = read(path).injections
     assert [[signal.name for signal in injection.signals] for injection in injections] == [["FID", "TCD"], ["FID"]]
     assert injections[1].signals[0].t_min.tolist() == [0, 0.5, 1]
+
+
+def rows(*columns):
+    return "".join("\t".join(f"{value:.6f}" for value in row) + "\n" for row in zip(*columns, strict=True))
+
+
+def test_shimadzu_mass_chromatogram_finds_its_table(path):
+    path.write_text(
+        "[Header]\nData File Name\tC:\\a.qgd\n\n[MC Peak Table]\n# of Peaks\t1\nMass\tTIC\n"
+        "Peak#\tRet.Time\tProc.From\tProc.To\tMass\tArea\tHeight\tName\n1\t1.5\t1.3\t1.7\tTIC\t720\t80\toctane\n\n"
+        "[MS Chromatogram]\nm/z\t1-1 TIC\n# of Points\t300\nRet.Time\tAbsolute Intensity\tRelative Intensity\n"
+        + rows(T, Y, Y / Y.max())
+    )
+    (signal,) = read(path).injections[0].signals
+    assert (signal.name, signal.vendor_peaks) == ("1-1 TIC", (VendorPeak(1.5, 720, 80, "octane", 1.3, 1.7),))
+    np.testing.assert_allclose(signal.y, Y, atol=1e-6)
+
+
+def test_shimadzu_three_dimensional_field_is_read_only_when_it_stands_alone(path):
+    field = "[PDA 3D]\n# of Wavelength Axis Points\t2\n# of Time Axis Points\t300\nR.Time (min)\n\t21000\t25437\n"
+    field += rows(T, Y, -Y)
+    text = exports.shimadzu(path, T, Y).read_text()
+    path.write_text(text + field)
+    assert len(read(path).injections[0].signals) == 1
+    path.write_text(text + field[: field.index("\n4.0")] + "\n")
+    with pytest.raises(IncompleteError, match="PDA 3D"):
+        read(path)
+    path.write_text(text[: text.index("[LC Chrom")] + field)
+    first, second = read(path).injections[0].signals
+    assert (first.name, second.name) == ("210 nm", "254.37 nm")
+    np.testing.assert_allclose(second.y, -Y, atol=1e-6)
+
+
+def test_chromeleon_three_dimensional_field(path):
+    header = "URL\tchrom://pc/a.seq/1.smp\nName\tStd\nSpectra\t300\n\nRaw Data:\n"
+    path.write_text(header + "Time (min)\tIntegr.Time (s)\t190.0\t192.0\n" + rows(T, T * 0 + 0.4, Y, -Y))
+    export = read(path)
+    first, second = export.injections[0].signals
+    assert (export.proven, first.name, second.name) == (True, "190 nm", "192 nm")
+    np.testing.assert_allclose(second.y, -Y, atol=1e-6)
+
+
+def test_chromeleon_in_another_language(path):
+    words = {"File Path": "Pfad", "Channel": "Kanal", "Chromatogram Data": "Daten", "Time": "Zeit", "Value": "Wert"}
+    (injection,) = edited(exports.chromeleon(path, T, Y, decimal=","), *words.items()).injections
+    (signal,) = injection.signals
+    assert (injection.sequence, signal.name, signal.unit) == ("batch", "UV_VIS_1", "mAU")
+    np.testing.assert_allclose(signal.y, Y, atol=1e-6)
+
+
+def test_chromeleon_without_its_titles_is_not_waited_for(path):
+    with pytest.raises(ExportError, match="no row of titles"):
+        edited(exports.chromeleon(path, T, Y), ("Time (min)\tStep (s)\tValue (mAU)\n", ""))
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "vial"),
+    [
+        ('"Lot"\t"Label"\n"12"\t"S01"\n', T, None),
+        ('"Vial"\t"Injection"\n3\t1\n', T, "3"),
+        ('"Vial"\t"Channel"\n"3"\t"A"\nTime (s)\tAU\n', T * 60, "3"),
+        ("Wavelength\t254\nTime\n", T, None),
+        ("", T, None),
+    ],
+)
+def test_empower_with_whatever_fields_the_laboratory_chose(tmp_path, header, times, vial):
+    (path := tmp_path / "run.arw").write_text(header + rows(times, Y))
+    (injection,) = read(path).injections
+    assert injection.vial == vial
+    np.testing.assert_allclose([injection.signals[0].t_min, injection.signals[0].y], [T, Y], atol=1e-6)
+
+
+def test_ezchrom_multipliers_between_commas_are_read_or_refused(path):
+    def with_multipliers(text):
+        return edited(exports.ezchrom(path, T, [Y, Y], separator=",", decimal=","), ("0,001,0,001", text))
+
+    np.testing.assert_allclose(with_multipliers("1,5e-003,0,001").injections[0].signals[0].y, Y * 1.5, atol=1e-3)
+    with pytest.raises(ExportError, match="export it with tabs"):
+        with_multipliers("1,0,001")
+
+
+@pytest.mark.parametrize("writer", [exports.ezchrom, exports.shimadzu])
+def test_the_last_line_end_may_be_missing_but_no_digit(path, writer):
+    data = writer(path, T, Y).read_bytes().rstrip()
+    path.write_bytes(data)
+    np.testing.assert_allclose(read(path).injections[0].signals[0].y, Y, atol=1e-3)
+    path.write_bytes(data[:-1])
+    with pytest.raises(IncompleteError):
+        read(path)
+
+
+def test_allotrope_channels_are_named_and_spectra_left_out(path):
+    def measurement(key, axes=("s",), **device):
+        structure = {"dimensions": [{"unit": unit} for unit in axes], "measures": [{"concept": "response"}]}
+        data = {"dimensions": [[1, 2, 3]] * len(axes), "measures": [[1, 2, 1] * 3 ** (len(axes) - 1)]}
+        devices = {"device control document": [{"device type": "detector", **device}]}
+        return {key: {"cube-structure": structure, "data": data}, "device control aggregate document": devices}
+
+    measurements = [
+        measurement("chromatogram data cube", **{"detector wavelength setting": {"value": 254.0, "unit": "nm"}}),
+        measurement("chromatogram data cube", axes=("s", "m/z")),
+        measurement("mass chromatogram data cube"),
+    ]
+    path.write_text(json.dumps({"$asm.manifest": "x", "measurement document": measurements}))
+    assert [signal.name for signal in read(path).injections[0].signals] == ["response 254 nm", "response"]
