@@ -2,7 +2,8 @@
 
 Nothing is opened and no network is searched. A meter on the network is "TCPIP::<address>::5025::SOCKET".
 
-Example: peakguard ports
+Example:
+  peakguard ports
 """
 
 import argparse

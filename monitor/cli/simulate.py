@@ -4,7 +4,9 @@ It sends "START <sample name>", a reading on each line, and "END", once somethin
 until suitability fails. After the line STOP or PAUSE it finishes the run under way, and waits for RESUME.
 Ctrl-C ends it.
 
-Example: peakguard simulate > rehearsal.toml, and in a second terminal peakguard run --config rehearsal.toml
+Example:
+  peakguard simulate > rehearsal.toml
+  peakguard run --config rehearsal.toml    # in a second terminal
 """
 
 import argparse
