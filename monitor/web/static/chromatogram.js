@@ -57,7 +57,7 @@ function figureOf({ signal, traces, isUnderWay }, { from_min = -Infinity, to_min
       yaxis: axis(heading(signal.name, signal.unit)),
       showlegend: traces.length > 1,
       uirevision: signal.name, // the zoom outlives a redraw
-      annotations: [...peakLabels(peaks, signal.windows), ...empty.map(emptyLabel)],
+      annotations: [...peakLabels(peaks, signal.windows, traces.slice(1)), ...empty.map(emptyLabel)],
       shapes: empty.map(emptyShade),
     },
   ];
@@ -78,14 +78,17 @@ function baselines(peaks, { t_min, y }) {
   };
 }
 
-function peakLabels(peaks, windows) {
+function peakLabels(peaks, windows, overlaid) {
   const names = (peak) => windows.filter(({ rt_min }) => rt_min === peak.rt_min).map(({ component }) => inert(component));
   const tallest = [...peaks].sort((a, b) => Math.abs(b.height) - Math.abs(a.height)).slice(0, TIMES_LABELLED);
   return peaks.filter((peak) => names(peak).length || tallest.includes(peak)).map((peak) => {
     const share = (peak.rt_min - peak.start_min) / (peak.end_min - peak.start_min);
+    const apex = peak.baseline_start + share * (peak.baseline_end - peak.baseline_start) + peak.height;
+    const isNear = (t) => Math.abs(t - peak.rt_min) < (peak.width_half_min ?? 0);
+    const beside = overlaid.flatMap(({ t_min, y }) => y.filter((_, n) => isNear(t_min[n])));
     return {
       x: peak.rt_min,
-      y: peak.baseline_start + share * (peak.baseline_end - peak.baseline_start) + peak.height,
+      y: (peak.height < 0 ? Math.min : Math.max)(apex, ...beside),
       text: [...names(peak), figure(peak.rt_min)].join("<br>"),
       font: { size: names(peak).length ? 13 : 11 },
       yanchor: peak.height < 0 ? "top" : "bottom",

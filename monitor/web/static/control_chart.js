@@ -3,8 +3,7 @@
 import { axis, colour, inert } from "./plot.js";
 import { capital, figure, heading, moment } from "./words.js";
 
-const SECOND_SERIES = { xbar_r: "Range", cusum: "Lower sum" };
-const MOST_TICKS = 12;
+const TICK_WIDTH_PX = 120;
 
 /** The point whose forecast still holds. A failure ends forecasts, so the one that foretold it stays on show. */
 export function forecaster({ points }) {
@@ -14,7 +13,10 @@ export function forecaster({ points }) {
 
 /** Plotly's traces and layout. */
 export function chartFigure(chart, width) {
-  const { points, kind } = chart;
+  const { kind } = chart;
+  // While it learns, a CUSUM chart has values but no sums, and the two share no scale.
+  const sums = chart.points.filter(({ centre }) => kind === "cusum" && centre != null);
+  const points = sums.length ? sums : chart.points;
   const numbers = points.map((point) => point.number);
   const level = (key, dash, more) => ({
     // Half an injection to each side, so that a limit shows even under a single point.
@@ -29,34 +31,40 @@ export function chartFigure(chart, width) {
   const hasLimits = points.some((point) => point.centre != null);
   const second = kind === "xbar_r" ? { yaxis: "y2" } : {};
   const marked = points.filter((point) => point.signals.length);
+  const mark = { mode: "markers", marker: { symbol: kind === "trend" ? "x" : "diamond", size: 12, color: colour("baseline") } };
+  const onSecond = marked.filter((p) => p.second != null && (p.second < (p.second_lower ?? p.lower) || p.second > (p.second_upper ?? p.upper)));
+  const onFirst = marked.filter((p) => !onSecond.includes(p) || p.plotted < p.lower || p.plotted > p.upper);
+  const signal = { ...mark, name: kind === "trend" ? "failed" : "signal" };
   const traces = [
     level("upper", "dash", { name: "control limits", showlegend: hasLimits }),
     level("lower", "dash"),
     level("centre", "solid", { name: "centre", showlegend: hasLimits }),
-    series(points, "plotted"),
-    kind in SECOND_SERIES && series(points, "second", second),
     kind === "xbar_r" && [level("second_upper", "dash", second), level("second_lower", "dash", second)],
-    series(marked, "plotted", {
-      name: kind === "trend" ? "failed" : "signal",
-      mode: "markers",
-      marker: { symbol: kind === "trend" ? "x" : "diamond", size: 12, color: colour("baseline") },
-      showlegend: true,
-    }),
+    series(points, "plotted"),
+    series(points, "second", second),
+    series(onFirst, "plotted", { ...signal, showlegend: true }),
+    series(onSecond, "second", { ...signal, ...second, showlegend: !onFirst.length }),
     kind !== "cusum" && outlook(chart, numbers),
-  ];
-  const step = Math.ceil(points.length / Math.min(MOST_TICKS, width / 90));
-  const ticks = points.filter((_, n) => (points.length - 1 - n) % step === 0);
-  const dates = { tickvals: ticks.map(({ number }) => number), ticktext: ticks.map(({ at }) => moment(at).replace(" ", "<br>")) };
+  ].flat().filter(Boolean);
+  const span = Math.max(...traces.flatMap(({ x }) => x)) - numbers[0] + 1;
+  const title = heading(sums.length ? `Cumulative sums of ${chart.label}` : capital(chart.label), chart.unit);
   const layout = {
     xaxis: kind === "trend"
-      ? axis("Injection in the sequence", { fixedrange: true, ...(numbers.at(-1) < 8 && { dtick: 1 }) })
-      : axis("", { fixedrange: true, tickangle: 0, anchor: second.yaxis ?? "y", ...dates }),
-    yaxis: axis(heading(capital(chart.label), chart.unit), { fixedrange: true, domain: [second.yaxis ? 0.36 : 0, 1] }),
-    ...(second.yaxis && { yaxis2: axis(SECOND_SERIES[kind], { fixedrange: true, domain: [0, 0.3] }) }),
+      ? axis("Injection in the sequence", { fixedrange: true, ...(span < 8 && { dtick: 1 }) })
+      : axis("", { fixedrange: true, anchor: second.yaxis ?? "y", ...dates(points, (span * TICK_WIDTH_PX) / width) }),
+    yaxis: axis(title, { fixedrange: true, domain: [second.yaxis ? 0.4 : 0, 1] }),
+    ...(second.yaxis && { yaxis2: axis("Range", { fixedrange: true, domain: [0, 0.3] }) }),
     showlegend: true,
     dragmode: false,
   };
-  return [traces.flat().filter(Boolean), layout];
+  return [traces, layout];
+}
+
+/** Points stand an injection apart, so that nights and weekends leave no holes; some are labelled with their time. */
+function dates(points, leastGap) {
+  const ticks = [];
+  for (const point of points) if (!(point.number - ticks.at(-1)?.number < leastGap)) ticks.push(point);
+  return { tickangle: 0, tickvals: ticks.map(({ number }) => number), ticktext: ticks.map(({ at }) => moment(at).replace(" ", "<br>")) };
 }
 
 const series = (points, key, more) => ({

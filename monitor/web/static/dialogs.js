@@ -30,7 +30,7 @@ const field = (label, name, attributes) => h("label", label, h("input", { name, 
 
 const tokenField = () =>
   h("div",
-    field("Token", "token", { type: "password", autocomplete: "current-password" }),
+    field("Token", "token", { type: "password", autocomplete: "off" }),
     note("Whoever set peakguard up has it. By default it is in the file web-token in the state folder."));
 
 export const stepButton = (step, instrument, kind) =>

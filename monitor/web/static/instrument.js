@@ -19,16 +19,22 @@ export function verdictBand(instrument, name) {
   // Only the instrument's own answer shows that it has obeyed.
   const isConfirmed = last_action?.do === halted && last_action?.outcome === "acknowledged" && !alarm;
   const halt = halted && (isConfirmed ? { stop: "Stopped", pause: "Paused" }[halted] : `Told to ${halted}`);
-  return h(`div.band.${stateOf(instrument)}`, name, h("div.verdict", badge(instrument), halt && h("span.halt", halt)));
+  return h(`div.band.${stateOf(instrument)}`, name, badge(instrument), halt && h("span.halt", halt));
 }
 
-export const findings = (instrument) => [
-  alarmsOf(instrument).map((text) => h("p.alarm", `⚠ ${text}`)),
-  h("p.reason", instrument.reason),
-  instrument.warnings.map((text) => h("p.warning", h("strong", "Warning: "), text)),
-];
+const alarmLines = (instrument) => alarmsOf(instrument).map((text) => h("p.alarm", `⚠ ${text}`));
 
-export function progress({ running }) {
+export function findings(instrument) {
+  const { reason, warnings } = instrument;
+  const more = warnings.length > 1 && ` (and ${warnings.length - 1} more on the control charts)`;
+  return [
+    alarmLines(instrument),
+    h("p.reason", reason),
+    warnings.length > 0 && h("p.warning", h("strong", "Warning: "), warnings.at(-1), more),
+  ];
+}
+
+function progress({ running }) {
   const { sample, elapsed_min, expected_min } = running;
   const isKnown = expected_min && elapsed_min <= expected_min;
   return [
@@ -42,7 +48,8 @@ export function standing(instrument, now) {
   const origin = instrument.history && ", from before the first start";
   return facts(
     sequence && ["Sequence", `${sequence_name}, ${count(in_sequence, "injection")}`, origin],
-    sample && ["Latest", `${sample} (${stage}), ${ago(at, now)}`],
+    sample && ["Latest", `${sample} (${stage})`],
+    at && ["Verdict given", ago(at, now)],
     instrument.running && ["Running", progress(instrument)],
     samples_in_doubt.length && ["In doubt", count(samples_in_doubt.length, "sample")],
     ["Source", instrument.source_fault ? "⚠ down" : "up"],
@@ -51,23 +58,21 @@ export function standing(instrument, now) {
     instrument.method_changed && ["Method", "changed; it applies from the next sequence"]);
 }
 
+/** In full above the sequence; elsewhere it leaves the room to the plots. */
 export function instrumentHead(instrument, screen, now) {
-  const { name, halted } = instrument;
-  const isTroubled = ["failed", "not_run"].includes(stateOf(instrument));
+  const { name, halted, last_action, sequence } = instrument;
+  const steps = h("div.buttons",
+    ["failed", "not_run"].includes(stateOf(instrument)) && stepButton("acknowledge", name, "primary"),
+    (halted || last_action) && stepButton("resume", name),
+    sequence && stepButton("new_sequence", name));
+  const body = screen === "sequence"
+    ? h("div.body", h("div", h("div", findings(instrument)), steps), standing(instrument, now))
+    : alarmLines(instrument);
   const tab = ([to, label]) =>
     h("a", { href: link(to, { instrument: name }), "aria-current": to === screen && "page" }, label);
   return [
     h("a.back", { href: "#/" }, "← All instruments"),
-    h("section.card.head",
-      verdictBand(instrument, h("h1", name)),
-      h("div.body",
-        h("div",
-          h("div", findings(instrument)),
-          h("div.buttons",
-            isTroubled && stepButton("acknowledge", name, "primary"),
-            (halted || instrument.last_action) && stepButton("resume", name),
-            instrument.sequence && stepButton("new_sequence", name))),
-        standing(instrument, now))),
+    h("section.card.head", verdictBand(instrument, h("h1", name)), body),
     h("nav.tabs", Object.entries(TABS).map(tab)),
   ];
 }

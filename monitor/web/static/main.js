@@ -4,7 +4,7 @@
 
 import { get, token } from "./api.js";
 import { signInForm } from "./dialogs.js";
-import { h, show } from "./dom.js";
+import { h, note, show } from "./dom.js";
 import { instrumentHead } from "./instrument.js";
 import { loadPlotly } from "./plot.js";
 import { chartsScreen } from "./screens/charts.js";
@@ -43,8 +43,8 @@ function navigate() {
   const values = Object.fromEntries(new URLSearchParams(search));
   const make = values.instrument && SCREENS.get(name);
   open?.screen.close?.();
-  open = { name, values, screen: (make || overviewScreen)(values), head: make && h("div"), problem: h("div") };
-  main.replaceChildren(h("div", open.head, open.problem, open.screen.element));
+  open = { name, values, screen: (make || overviewScreen)(values), head: make && h("div"), remark: h("div", note("Loading…")) };
+  main.replaceChildren(h("div", open.head, open.remark, open.screen.element));
   scrollTo(0, 0);
   if (overview) refresh(open);
   beat();
@@ -72,9 +72,9 @@ async function refresh(frame) {
   try {
     if (frame.head && !instrument) throw new Error(`there is no instrument ${frame.values.instrument}`);
     await frame.screen.refresh(instrument, overview);
-    show(frame.problem);
+    show(frame.remark);
   } catch (error) {
-    show(frame.problem, error.status !== 0 && h("p.problem.panel", `This cannot be shown: ${error.message}.`));
+    show(frame.remark, error.status !== 0 && h("p.problem.panel", `This cannot be shown: ${error.message}.`));
   }
   frame.isBusy = false;
 }

@@ -41,6 +41,7 @@ export async function draw(element, traces, layout) {
     margin: { l: 10, r: 10, t: 10, b: 10 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     hovermode: "closest",
+    separators: ".", // none between thousands, where a comma could be read as a decimal one
   };
   const settings = { displayModeBar: false, responsive: true, showTips: false, showAxisRangeEntryBoxes: false };
   await Plotly.react(element, traces, { ...look, ...layout }, { ...settings, doubleClick: "autosize" });

@@ -26,6 +26,10 @@ export function badge(verdict, state = stateOf(verdict)) {
   return h(`span.badge.${state}`, h("span.sign", { "aria-hidden": "true" }, sign), word, aside && h("small", ` ${aside}`));
 }
 
+/** For a sample that no passing standard followed, whatever verdict it carried at the time. */
+export const doubt = (id, troubles) =>
+  troubles.some(({ injections_in_doubt }) => injections_in_doubt.includes(id)) && h("span.mark.doubt.not_run", "in doubt");
+
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1).replaceAll("_", " ");
 
 export const count = (n, thing) => `${n} ${thing}${n === 1 ? "" : "s"}`;
@@ -46,11 +50,6 @@ export function figure(value, limits = [], digits = 4) {
   const text = order < -6 || order > 11 ? value.toExponential(digits - 1) : value.toFixed(Math.max(0, digits - 1 - order));
   const blurred = digits < 12 && limits.some((limit) => limit === Number(text) && limit !== value);
   return blurred ? figure(value, limits, digits + 1) : text;
-}
-
-export function limits({ min, max }, unit) {
-  if (min == null && max == null) return "none";
-  return withUnit(min == null ? `≤ ${max}` : max == null ? `≥ ${min}` : `${min} to ${max}`, unit);
 }
 
 const two = (number) => String(number).padStart(2, "0");

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from drivers.injection import Role
-from monitor.method import Method
-from monitor.parameters import PARAMETERS, Parameter
+from monitor.method import Method, Rule
+from monitor.parameters import PARAMETERS, Parameter, figure, with_unit
 from monitor.suitability.checks import Check, Result, Statistic
 from monitor.verdict import Verdict
 
@@ -22,6 +22,7 @@ class ParameterRow:
     statistic: Statistic
     min: float | None
     max: float | None
+    limit: str  # in words, with the decimals that the method gives it
     values: list[float]  # the lowest and highest of "each"; of a set's statistic, the one that gave the result
     checked: int
     failed: int
@@ -54,7 +55,7 @@ def parameter_rows(method: Method, verdicts: Sequence[Verdict]) -> list[Paramete
         bounds = (None, rule.max_rsd) if rule.max_rsd else (rule.min, rule.max)
         low, high = (None if bound is None else float(bound) for bound in bounds)
         unchecked = Check(name, parameter, statistic, None, low, high, "NOT RUN", "not checked yet", pending=True)
-        rows += [_parameter_row(name, parameter, role, checks) for checks in limits.values() or [[unchecked]]]
+        rows += [_parameter_row(method, name, parameter, role, checks) for checks in limits.values() or [[unchecked]]]
     return rows
 
 
@@ -75,19 +76,22 @@ def component_rows(method: Method, verdicts: Sequence[Verdict], parameters: list
     return rows
 
 
-def _parameter_row(component: str, parameter: Parameter, role: Role, checks: list[Check]) -> ParameterRow:
+def _parameter_row(method: Method, component: str, parameter: Parameter, role: Role, checks: list[Check]) -> ParameterRow:
     settled = [check for check in checks if not check.pending]
     worst = _worst([*settled, checks[-1]])  # what was pending earlier has been answered since
     values = [c.value for c in (checks if worst.statistic == "each" else [worst]) if c.value is not None]
+    unit = "%" if worst.statistic in ("rsd", "drift") else PARAMETERS[parameter].unit
+    rules = [rule for rule in method.rules if (rule.component.name, rule.parameter) == (component, parameter)]
     return ParameterRow(
         component,
         parameter,
         PARAMETERS[parameter].label,
-        "%" if worst.statistic in ("rsd", "drift") else PARAMETERS[parameter].unit,
+        unit,
         role,
         worst.statistic,
         worst.min,
         worst.max,
+        _limit_in_words(worst, rules, unit),
         sorted({min(values), max(values)}) if values else [],
         len(settled),
         sum(check.result == "FAILED" for check in settled),
@@ -95,6 +99,14 @@ def _parameter_row(component: str, parameter: Parameter, role: Role, checks: lis
         worst.pending,
         worst.reason,
     )
+
+
+def _limit_in_words(check: Check, rules: list[Rule], unit: str) -> str:
+    written = {float(b): f"{b:f}" for r in rules for b in (r.min, r.max, r.max_rsd, r.max_drift) if b is not None}
+    low, high = (None if bound is None else written.get(bound, figure(bound)) for bound in (check.min, check.max))
+    if low and high:
+        return with_unit(f"± {high}" if check.statistic == "drift" else f"{low} to {high}", unit)
+    return with_unit(f"≥ {low}" if low else f"≤ {high}", unit) if low or high else "none"
 
 
 def _worst(checks: Iterable[Check]) -> Check:

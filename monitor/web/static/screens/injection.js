@@ -6,7 +6,7 @@ import { button, facts, h, note, panel, show, table } from "../dom.js";
 import { release } from "../plot.js";
 import * as say from "../words.js";
 
-const OVERLAID = 10;
+const OVERLAID = 12;
 const FLAGS = { few_points: "too few points", cut_off: "cut off" };
 
 export function injectionScreen({ instrument, id }) {
@@ -14,12 +14,15 @@ export function injectionScreen({ instrument, id }) {
   const plot = chromatogram(load);
   const element = h("div", title, h("section.panel", choices, plot.element), tables);
   const ifChanged = watcher();
-  let [view, neighbours, position, isOverlaid, isDrawn, isGone] = [null, [], 0, false, false, false];
+  let view = null;
+  let sequence = null;
+  let position = 0; // of the signal on show
+  let [isOverlaid, isDrawn, isGone] = [false, false, false];
 
   async function load(stretch) {
     const trace = async ({ id, sample }) =>
       ({ name: sample, ...(await get(`injections/${id}/trace`, { signal: position + 1, ...stretch })) });
-    const others = isOverlaid ? replicates(view, neighbours).filter((row) => row.signals > position) : [];
+    const others = isOverlaid ? replicates(view, sequence.injections).filter((row) => row.signals > position) : [];
     const signal = view.signals[position];
     const traces = await Promise.all([{ id: view.id, sample: view.origin.sample }, ...others].map(trace));
     isGone = traces[0].n_points === 0;
@@ -28,12 +31,13 @@ export function injectionScreen({ instrument, id }) {
 
   async function refresh() {
     view ??= await get(`injections/${encodeURIComponent(id)}`);
-    const sequence = ifChanged(`sequences/${view.sequence}`, { instrument });
     const drawing = !isDrawn && view.signals.length > 0 && plot.redraw();
-    const [changed] = await Promise.all([sequence, drawing]);
-    neighbours = changed?.injections ?? neighbours;
-    if (changed || !isDrawn) describe();
     isDrawn = true;
+    const [asked, drawn] = await Promise.allSettled([ifChanged(`sequences/${view.sequence}`, { instrument }), drawing]);
+    sequence = asked.value ?? sequence;
+    if (asked.value) describe(); // the figures are worth showing even if the trace is damaged
+    isDrawn &&= !drawn.reason;
+    if (asked.reason ?? drawn.reason) throw asked.reason ?? drawn.reason;
   }
 
   function choose(change) {
@@ -44,10 +48,10 @@ export function injectionScreen({ instrument, id }) {
 
   function describe() {
     const signal = view.signals[position];
-    const others = replicates(view, neighbours);
+    const others = replicates(view, sequence.injections);
     const overlay = others[0]?.role === view.verdict.role ? "Overlay replicates" : "Overlay standards";
     const toggle = (label, isOn, change) => button(label, () => choose(change), { "aria-pressed": String(isOn) });
-    show(title, heading(view, neighbours, instrument));
+    show(title, heading(view, sequence, instrument));
     show(choices,
       !signal && note("This injection has no trace."),
       isGone && note("The trace has been removed for its age. Its figures stay."),
@@ -68,13 +72,13 @@ function replicates({ id, verdict }, rows) {
   return [...alike.slice(0, OVERLAID / 2), ...nearest.slice(0, OVERLAID / 2)].sort((a, b) => a.id - b.id);
 }
 
-function heading(view, rows, instrument) {
+function heading(view, { injections: rows, troubles }, instrument) {
   const place = rows.findIndex((row) => row.id === view.id);
   const step = (row, label) => row && h("a.button", { href: say.link("injection", { instrument, id: row.id }) }, label);
   const sequence = h("a", { href: say.link("sequence", { instrument, number: view.sequence }) }, view.sequence_name);
   return [
     h("div",
-      h("h2", view.origin.sample, " ", say.badge(view.verdict)),
+      h("h2", view.origin.sample, " ", say.badge(view.verdict), say.doubt(view.id, troubles)),
       note(`Injection ${place + 1} of `, sequence, ` · ${view.verdict.stage} · ${say.moment(view.at)}`)),
     h("div.buttons", step(rows[place - 1], "← Previous"), step(rows[place + 1], "Next →")),
   ];
@@ -84,13 +88,13 @@ const verdict = ({ verdict: { reason, checks, hints, warnings } }) => [
   facts(["Reason", reason], ...warnings.map((text) => ["Warning", text]), ...hints.map((text) => ["Hint", text])),
   checks.length > 0 && table([
     { title: "Result", cell: (check) => say.badge(check) },
-    { title: "Check", kind: "prose", cell: (check) => [check.pending && check.parameter && subject(check), check.reason] },
-    { title: "Limit", kind: "number", cell: (check) => check.parameter && say.limits(check, ["rsd", "drift"].includes(check.statistic) ? "%" : "") },
-  ], checks),
+    { title: "Check", kind: "prose", cell: (check) => [subject(check), check.reason] },
+  ], [...new Map(checks.map((check) => [subject(check) + check.reason, check])).values()]), // a missing peak is said once
 ];
 
-const subject = ({ component, parameter, statistic }) =>
-  statistic !== "each" && `${component} ${parameter.replaceAll("_", " ")} ${say.statistic(statistic)}: `;
+// A set's pending check gives only a count as its reason.
+const subject = ({ component, parameter, statistic, pending }) =>
+  pending && parameter && statistic !== "each" && `${component} ${parameter.replaceAll("_", " ")} ${say.statistic(statistic)}: `;
 
 const origin = ({ origin: { path, format, acquired, acquired_text, vial } }) =>
   facts(["File", path], ["Format", format], acquired && ["Acquired", acquired_text ?? say.moment(acquired)], vial && ["Vial", vial]);

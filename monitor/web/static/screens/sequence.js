@@ -41,7 +41,7 @@ function sections(view, instrument) {
   return [
     h("div", (view.troubles.length > 0 || view.actions.length > 0) && account(view, linkTo)),
     h("div.pair", panel("Components", components(view)), panel("Parameters", parameters(view))),
-    panel("Injections", injections(view, linkTo)),
+    panel("Injections", injections(view, linkTo), note("A sample carries the verdict of the standards before it, unless the method limits samples too.")),
   ];
 }
 
@@ -56,7 +56,7 @@ function account({ troubles, actions, injections }, linkTo) {
         ...trouble.hints.map((hint) => ["Hint", hint]),
         ["Samples in doubt", trouble.samples_in_doubt.join(", ") || "none"]));
   });
-  const done = actions.map((entry) => [say.moment(entry.at), h("strong", say.happened(entry)), `: ${entry.text}`]);
+  const done = actions.map((entry) => [say.moment(entry.at), h("strong", say.happened(entry)), ` (${entry.text})`]);
   return h("div.pair.even",
     told.length > 0 && panel("What went wrong", told),
     panel("What was done", done.length ? facts(...done) : note("No stop or pause was sent.")));
@@ -81,7 +81,7 @@ function parameters(view) {
       { title: "Parameter", cell: (row) => [row.component, " ", h("strong", subject(row))] },
       { title: "Result", cell: (row) => [say.badge(row), aside(row) && h("small.aside", aside(row))] },
       { title: "Found", kind: "number", cell: found },
-      { title: "Limit", kind: "number", cell: (row) => say.limits(row, row.unit) },
+      { title: "Limit", kind: "number", cell: (row) => row.limit },
     ], view.parameters),
     view.result !== "FAILED" && view.parameters.some(({ failed }) => failed) &&
       note("These tables cover the whole sequence, so an earlier failure stays in them."),
@@ -89,7 +89,6 @@ function parameters(view) {
 }
 
 function injections(view, linkTo) {
-  const doubted = inDoubt(view);
   const measured = ({ component, parameter, label, unit, mean, rsd_pct }) => ({
     title: [h("small", component), say.heading(label, unit)],
     kind: "number",
@@ -106,18 +105,14 @@ function injections(view, linkTo) {
     {
       title: "Sample",
       kind: "name",
-      cell: (row) => [linkTo(row), doubted.has(row) && h("span.mark.not_run", "in doubt")],
-      foot: ["Mean of all standards", "%RSD of all standards"],
+      cell: linkTo,
+      foot: ["Mean of standards", "%RSD of standards"],
     },
-    { title: "Verdict", cell: (row) => h("span", { title: row.reason }, say.badge(row)) },
+    { title: "Verdict", kind: "short", cell: (row) => h("span", { title: row.reason }, say.badge(row), say.doubt(row.id, view.troubles)) },
     { title: "Role", kind: "short", cell: (row) => row.stage },
     { title: "Time", kind: "short", cell: (row) => h("span", { title: say.moment(row.at) }, say.moment(row.at).slice(11)) },
     ...view.columns.map(measured),
   ], view.injections);
-}
-
-function inDoubt({ troubles, injections }) {
-  return new Set(injections.filter(({ id }) => troubles.some(({ injections_in_doubt }) => injections_in_doubt.includes(id))));
 }
 
 function reportButtons(instrument, number) {
