@@ -71,6 +71,13 @@ class Integrator:
         t_min, y = self._samples[:, : self._count]
         return integrate(t_min, y, self._settings, clip_level=self._clip_level)
 
+    def forget_settled(self) -> None:
+        """Free the samples that `feed` no longer looks at, for a caller that will never call `finish`."""
+        if (start := self._window_start) > self._count // 2:
+            self._samples = self._samples[:, start : self._count].copy()
+            self._count, self._window_start = self._count - start, 0
+            self._next_look = (self._next_look[0] - start, self._next_look[1])
+
     def _append(self, t_min: Floats, y: Floats) -> None:
         start, stop = self._count, self._count + len(y)
         if start and t_min[0] <= (last := self._samples[0, start - 1]):

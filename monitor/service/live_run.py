@@ -1,5 +1,6 @@
 """A run under way: its points so far, and the peaks that have closed."""
 
+from array import array
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,6 @@ import numpy as np
 from drivers.injection import Array, Injection
 from monitor.integration import Integrator, Peak
 from monitor.method import Method
-
-_CHUNKS_JOINED = 200
 
 
 class LiveRun:
@@ -18,7 +17,8 @@ class LiveRun:
         self.run = run
         self.closed: list[Peak] = []
         self.elapsed_min = 0.0
-        self._blocks: tuple[list[tuple[Array, Array]], list[tuple[Array, Array]]] = ([], [])  # joined, and fresh
+        # Time and signal by turns. Single precision will do for the page and for hints: no peak is measured on these.
+        self._points = array("f")
         self._integrator = Integrator(method.integration, clip_level=run.signals[0].clip_level)
         self._window_ends_min = sorted(c.window[1] for c in method.used)
         self._judge_early = judge_early and any(rule.role == method.role_of(run) for rule in method.rules)
@@ -29,24 +29,17 @@ class LiveRun:
 
     def add(self, t_min: Array, y: Array) -> bool:
         """True if a component's window has just passed."""
-        joined, fresh = self._blocks
-        fresh.append((t_min, y))
+        self._points.frombytes(np.column_stack((t_min, y)).astype(np.float32).tobytes())
         self.elapsed_min = float(t_min[-1]) if t_min.size else self.elapsed_min
-        if len(fresh) >= _CHUNKS_JOINED:  # thousands of tiny arrays would outweigh their points
-            self._blocks = ([*joined, _join(fresh)], [])
         if not (self._judge_early and self._window_ends_min):
             return False
         self.closed += self._integrator.feed(t_min, y)
+        self._integrator.forget_settled()
         ahead = [end_min for end_min in self._window_ends_min if end_min > self.settled_min]
         passed, self._window_ends_min = len(ahead) < len(self._window_ends_min), ahead
         return passed
 
     def so_far(self) -> Injection:
-        joined, fresh = self._blocks
         (signal,) = self.run.signals
-        t_min, y = _join([(signal.t_min, signal.y), *joined, *fresh])
+        t_min, y = np.frombuffer(self._points.tobytes(), np.float32).reshape(-1, 2).T.astype(np.float64, order="C")
         return replace(self.run, signals=(replace(signal, t_min=t_min, y=y),))
-
-
-def _join(chunks: list[tuple[Array, Array]]) -> tuple[Array, Array]:
-    return np.concatenate([t_min for t_min, _ in chunks]), np.concatenate([y for _, y in chunks])

@@ -50,7 +50,7 @@ def test_the_simplest_pair_takes_runs_as_fast_as_they_can_be_written(lab):
     (digitiser, source), (device, control) = os.openpty(), os.openpty()
     lab.configure().config.write_text(SIMPLEST.format(source=os.ttyname(source), control=os.ttyname(control)))
     lab.start()
-    with open(digitiser, "w") as line, open(device, "rb", buffering=0) as heard:
+    with os.fdopen(digitiser, "w") as line, os.fdopen(device, "rb", buffering=0) as heard:
 
         def inject(sample, seed, tail=0.5):
             print(

@@ -142,7 +142,7 @@ class Recorder:
         run, self._run = self._run, None
         if run is None:
             return
-        signal = replace(run.injection.signals[0], t_min=run.t_min(0, len(run.y)), y=np.array(run.y))
+        signal = replace(run.injection.signals[0], t_min=run.t_min(0, len(run.y)), y=np.frombuffer(run.y))
         fault = reason and f"the run broke off at {signal.t_min.max(initial=0):.2f} min: {reason}"
         injection = replace(run.injection, signals=(signal,), fault=fault)
         if len(run.y) >= 2:
