@@ -58,7 +58,7 @@ def _new_baseline(clerk: Clerk, step: OperatorRecord, batch: Batch) -> str:
     method = clerk.guard.method_of(clerk.guard.current).method
     if not method.charts:
         raise InputError(f"the method {method.name} has no control charts")
-    clerk.guard.state.charts.pop(method.name, None)
+    clerk.guard.new_baseline()
     clerk.commit(batch, [])
     return "The control charts will learn their limits afresh."
 
