@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a sample's name may not fit the terminal's code page
-    args = _parser(chosen=words[0] if words else None).parse_args(words)
+    args = parser(chosen=words[0] if words else None).parse_args(words)
     try:
         status: int = args.run(args)
         sys.stdout.flush()
@@ -58,14 +58,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def parser(chosen: str | None) -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
         prog="peakguard",
         description="Watches an HPLC or GC, judges system suitability, and stops the sequence when it fails.",
         epilog="Example: peakguard demo. Each command has its own --help.",
     )
-    parser.add_argument("--version", action="version", version=f"peakguard {__version__}")
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    top.add_argument("--version", action="version", version=f"peakguard {__version__}")
+    commands = top.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
         if name == chosen:
@@ -73,4 +73,4 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
             command.description = module.__doc__
             command.set_defaults(run=module.run)
             module.arguments(command)
-    return parser
+    return top

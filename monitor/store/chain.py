@@ -58,7 +58,7 @@ def _walk(db: sqlite3.Connection) -> Audit:
             raise _BrokenError(f"{name} has been altered")
         count, previous = number, stored
         if kind == "injection" and number > removed_up_to:
-            traces = db.execute("SELECT points FROM trace WHERE entry = ? ORDER BY position", (number,))
+            traces = db.execute("SELECT CAST(points AS BLOB) FROM trace WHERE entry = ? ORDER BY position", (number,))
             if [hashlib.sha256(t).hexdigest() for (t,) in traces] != [s["sha256"] for s in json.loads(body)["signals"]]:
                 raise _BrokenError(f"a trace of {name} has been altered or is missing")
         elif kind == "event":
@@ -72,6 +72,9 @@ def _walk(db: sqlite3.Connection) -> Audit:
     waiting = {job for (job,) in db.execute("SELECT id FROM outbox")}
     if lost := [number for job, number in open_jobs.items() if job not in waiting]:
         raise _BrokenError(f"an action of entry {lost[0]} was removed before it was carried out")
+    for (instrument,) in db.execute("SELECT instrument FROM entry EXCEPT SELECT instrument FROM state"):
+        if instrument:
+            raise _BrokenError(f"the standing verdict of {instrument} is missing")
     for instrument, summary, body, stored in db.execute("SELECT instrument, summary, body, hash FROM state"):
         if link(instrument, summary, body) != stored:
             raise _BrokenError(f"the standing verdict of {instrument} has been altered")

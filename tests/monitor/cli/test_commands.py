@@ -1,0 +1,56 @@
+"""What holds for every command, and the small commands about an installation."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from monitor import cli
+from tests.service import peakguard
+
+
+@pytest.mark.parametrize("name", cli.COMMANDS)
+def test_each_commands_help_has_examples_that_parse(name, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main([name, "--help"])
+    examples = re.findall(rf"(?m)^ +peakguard ({name}\b[^|>#\n]*)", capsys.readouterr().out)
+    assert examples
+    for example in examples:
+        assert cli.parser(name).parse_args(shlex.split(example)).run
+
+
+def test_help_and_status_load_none_of_the_slow_libraries(lab):
+    for words in (["--help"], ["status", "--config", lab.configure().config]):
+        done = subprocess.run([sys.executable, "-X", "importtime", "-m", "monitor", *words], capture_output=True)
+        assert done.returncode == 0
+        assert not re.search(rb"\| +(scipy|matplotlib|fastapi|pyvisa|apprise)\n", done.stderr)
+
+
+def test_status_before_the_first_start(lab):
+    status = lab.configure().status()
+    assert (status["name"], status["result"], status["injections"]) == ("hplc", "NOT RUN", 0)
+    assert status["source_fault"] == "the service is not running"
+    assert not lab.state.exists()
+
+
+@pytest.mark.parametrize(("of", "key"), [("method", "component"), ("config", "instrument")])
+def test_the_schemas_know_the_files_keys(of, key):
+    schema = json.loads(peakguard("schema", of).stdout)
+    assert key in schema["properties"]
+    assert schema["additionalProperties"] is False
+
+
+def test_the_unit_has_this_installations_paths(lab):
+    (lab.folder / "the share").mkdir()
+    unit = lab.configure(control='{ kind = "file", path = "the share/STOP" }').command("unit").stdout
+    assert f"ExecStart={sys.executable} -P -m monitor run --config {lab.config}\n" in unit
+    assert re.findall("(?m)^ReadWritePaths=(.*)", unit) == [f"-{lab.state}", f'"-{lab.folder}/the share"']
+    if not shutil.which("systemd-analyze"):
+        pytest.skip("systemd is not installed, so the unit is not verified")
+    (lab.folder / "peakguard.service").write_text(unit)
+    verify = ["systemd-analyze", "verify", "--recursive-errors=no", lab.folder / "peakguard.service"]
+    assert subprocess.run(verify, capture_output=True).returncode == 0
