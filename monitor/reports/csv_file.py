@@ -14,10 +14,7 @@ def as_csv(rows: Iterable[Row]) -> bytes:
 
 
 def line(cells: Sequence[str | float | None], delimiter: str = ",") -> bytes:
-    """All text is quoted, so that no cell falls apart into a formula where the list separator is a semicolon."""
     text = io.StringIO()
-    writer = csv.writer(
-        text, delimiter=delimiter, quoting=csv.QUOTE_MINIMAL if cells == COLUMNS else csv.QUOTE_NONNUMERIC
-    )
+    writer = csv.writer(text, delimiter=delimiter)
     writer.writerow(inert(cell) if isinstance(cell, str) else cell and float(f"{cell:.12g}") for cell in cells)
     return text.getvalue().encode()

@@ -77,18 +77,20 @@ def _limits(report: Report) -> Iterator[Block]:
 def _injections(report: Report) -> Iterator[Block]:
     rows = []
     for run in report.runs:
-        remarks = [run.reason] * (run.severity > 1) + [f"Warning: {warning}" for warning in run.warnings]
-        remarks = remarks or ["carried from an earlier injection"] * (
-            run.result not in ("PASSED", None) and not run.pending
-        )
         number, result = Text(str(run.number), "quiet"), result_text(run.result, run.pending)
-        rows.append(
-            (number, run.origin.sample, run.stage, acquired(run.origin), result, " ".join(map(sentence, remarks)))
-        )
+        rows.append((number, run.origin.sample, run.stage, acquired(run.origin), result, _remarks(run)))
     verdict = "Own limits" if report.steps is None else "Verdict"
     every = table([">#", "Sample", "Role", "Acquired", verdict, "Remarks"], rows)
     filled = [n for n in range(len(every.columns)) if any(row[n].text for row in every.rows)]
     yield Table([every.columns[n] for n in filled], [[row[n] for n in filled] for row in every.rows])
+
+
+def _remarks(run: Run) -> Text:
+    carried = run.severity < 2 and run.result in ("FAILED", "NOT RUN") and not run.pending
+    remarks = ["In doubt"] * run.in_doubt + [run.reason] * (run.severity > 1)
+    remarks += ["The verdict is carried from an earlier injection"] * carried
+    remarks += [f"Warning: {'; '.join(run.warnings)}"] * bool(run.warnings)
+    return Text(" ".join(map(sentence, remarks)), "plain" if run.in_doubt or run.severity > 1 else "quiet")
 
 
 def _actions(report: Report) -> Iterator[Block]:
@@ -107,7 +109,8 @@ def _actions(report: Report) -> Iterator[Block]:
 def _values(report: Report) -> Iterator[Block]:
     for component in report.components:
         yield Heading(component.name, 3)
-        yield from list(value_tables(report, component)) or [Text("Its peak was not measured.", "quiet")]
+        tables: list[Block] = [*value_tables(report, component)]
+        yield from tables or [Text("Its peak was not measured.", "quiet")]
 
 
 def _charts(report: Report) -> Iterator[Block]:
@@ -123,7 +126,9 @@ def _charts(report: Report) -> Iterator[Block]:
             caption = f"Its limits are still being learnt, from {counted(chart.baseline, 'point')}."
         else:
             caption = f"Centre {figure(last.centre)}; control limits {figure(last.lower)} and {figure(last.upper)}."
-        caption += "".join(f" Injection {number}: {'; '.join(p.signals)}." for number, p in own if p.signals)
+        for signal in dict.fromkeys(signal for _, point in own for signal in point.signals):
+            numbers = ", ".join(str(number) for number, point in own if signal in point.signals)
+            caption += f" ◆ at injection {numbers}: {signal}."
         draw = partial(plots.draw_chart, chart=chart, points=points)
         yield Plot(Text(name, "strong"), caption, draw)
         if chart.kind == "xbar_r" and last.second is not None:
@@ -132,7 +137,7 @@ def _charts(report: Report) -> Iterator[Block]:
 
 def _chromatograms(report: Report) -> Iterator[Block]:
     for run in report.runs:
-        name = f"{run.number}. {run.origin.sample} ({run.stage})"
+        name = f"{run.number}. {run.origin.sample}" + f" ({run.stage})" * (run.stage != "sample")
         title = Text(name, "strong")
         if run.severity > 1:
             title = Text(f"{name}: {run.result}", result_text(run.result).tone)

@@ -25,7 +25,7 @@ _FIXED: dict[Parameter, str] = {
     "plates_per_length": "N / L, with the column's length L",
     "hetp": "L / N, with the column's length L",
     "selectivity": "α = (tR2 − t0) / (tR1 − t0), with the dead time t0",
-    "peak_to_valley": "p/v = Hp / Hv, the smaller peak's height over the valley's; 1000 if the valley is at the baseline",
+    "peak_to_valley": "p/v = Hp / Hv, the smaller peak's height over the valley's; 1000 where there is no valley",
     "carry_over": "100 × the response in a blank / the standards' mean response",
     "recovery": "100 × the amount found / the nominal amount",
 }

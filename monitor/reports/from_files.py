@@ -14,7 +14,7 @@ from monitor.reports.chromatogram import chromatograms
 from monitor.reports.model import Report, Run
 from monitor.reports.text import counted
 from monitor.store.records import Origin
-from monitor.suitability.checks import reasons, roll_up
+from monitor.suitability.checks import check_injection, reasons, roll_up
 from monitor.suitability.evaluation import Evaluation, evaluate
 from monitor.suitability.reading import PeakTables
 
@@ -22,10 +22,14 @@ from monitor.suitability.reading import PeakTables
 def report_on_files(method_file: MethodFile, injections: Sequence[Injection], tables: Sequence[PeakTables]) -> Report:
     method = method_file.method
     evaluation = evaluate(method, injections, tables)
+    passed = evaluation.result == "PASSED"
+    standards = [reading for reading in evaluation.readings if reading.role == "standard"]
     charts: dict[str, ChartState] = {}
-    runs = []
+    runs: list[Run] = []
     for injection, peaks, reading in zip(injections, tables, evaluation.readings, strict=True):
-        own = [check for check in evaluation.checks if check.path == reading.path]
+        # One file may hold several injections, so a check's path does not say whose it is.
+        own = check_injection(method, reading, standards)
+        own += [check for check in evaluation.checks if (check.statistic, check.path) == ("drift", reading.path)]
         severity = max((check.severity for check in own), default=0)
         outlook = plot_charts(method, charts, reading, in_control=severity < 2)
         run = Run(
@@ -40,9 +44,9 @@ def report_on_files(method_file: MethodFile, injections: Sequence[Injection], ta
             warnings=list(outlook.warnings.values()),
             chart_points=outlook.points,
             chromatograms=chromatograms(method, injection.signals, peaks),
+            in_doubt=reading.role == "sample" and not passed,
         )
         runs.append(run)
-    passed = evaluation.result == "PASSED"
     folder = Path(os.path.commonpath([Path(injection.path).absolute().parent for injection in injections]))
     return Report(
         subject=f"{counted(len(runs), 'injection')} from {folder.name or folder}, judged as one set",
@@ -53,7 +57,6 @@ def report_on_files(method_file: MethodFile, injections: Sequence[Injection], ta
         runs=runs,
         versions={"peakguard": __version__, "integrator": integration.VERSION},
         hints=_hints(method, evaluation),
-        samples_in_doubt=[run.origin.sample for run in runs if run.reading.role == "sample" and not passed],
         set_checks=[check for check in evaluation.checks if check.path is None],
     )
 

@@ -15,6 +15,7 @@ from monitor.store.records import ActionRecord, EventRecord, InjectionRecord, Me
 from monitor.verdict import Verdict
 
 _EARLIER_INJECTIONS = 200  # searched for the charts' earlier points
+_FATES = {"failed": "could not be sent", "acknowledged": "was sent and accepted"}
 
 Happening = EventRecord | ActionRecord | OperatorRecord
 
@@ -32,9 +33,10 @@ def report_on_sequence(reader: Reader, instrument: str, number: int | None = Non
         raise InputError(f"{instrument} has no sequence {number}" + (f"; its latest is {latest}" if latest else ""))
     method, last = _method(reader, instrument, entries), verdicts[-1]
     runs = [_with_traces(reader, method, entry, place) for place, entry in enumerate(entries, start=1)]
+    doubted = _doubted(verdicts)
+    runs = [replace(run, in_doubt=run.number in doubted) for run in runs]
     name = entries[-1].record.sequence_name if entries else ""
     troubled = [verdict for verdict in verdicts if verdict.event_name in ("failed", "not_run")]
-    doubting = [verdict for verdict in troubled if verdict.result == "FAILED" or verdict is last]
     return Report(
         subject=f"{instrument}, sequence {number}" + (f" ({name})" if name not in ("", f"Sequence {number}") else ""),
         method=method,
@@ -44,7 +46,6 @@ def report_on_sequence(reader: Reader, instrument: str, number: int | None = Non
         runs=runs,
         versions=_versions(entries),
         hints=next((verdict.hints for verdict in reversed(troubled or verdicts) if verdict.hints), []),
-        samples_in_doubt=list(dict.fromkeys(sample for verdict in doubting for sample in verdict.samples_in_doubt)),
         notes=list(_notes(runs, verdicts, happenings)),
         steps=[step for entry in happenings if (step := _step(entry))],
         earlier_points=_earlier_points(reader, method, entries[0]) if entries and method.method.charts else [],
@@ -81,6 +82,17 @@ def _under_way(entries: list[Entry[InjectionRecord]], happenings: list[Entry[Hap
     return [event.verdict for event in events if event.verdict and event.verdict.path not in stored][-1:]
 
 
+def _doubted(verdicts: list[Verdict]) -> set[int]:
+    """The injections' numbers, as names may repeat. A repair does not vouch for the samples that came before it."""
+    samples: list[int] = []
+    doubted = set()
+    for number, verdict in enumerate(verdicts, start=1):
+        samples += [number] * (verdict.role == "sample")
+        if verdict.samples_in_doubt and (verdict.result == "FAILED" or number == len(verdicts)):
+            doubted.update(samples[-len(verdict.samples_in_doubt) :])
+    return doubted
+
+
 def _method(reader: Reader, instrument: str, entries: list[Entry[InjectionRecord]]) -> MethodFile:
     sha256 = entries[0].record.method_sha256 if entries else None
     sha256 = sha256 or next((entry.key for entry in reader.entries(instrument, [MethodRecord], latest=1)), None)
@@ -115,7 +127,7 @@ def _notes(runs: list[Run], verdicts: list[Verdict], happenings: list[Entry[Happ
     for entry in happenings:
         record, at = entry.record, clock(entry.at.astimezone())
         if isinstance(record, ActionRecord) and record.do in ("stop", "pause"):
-            fate = "could not be sent" if record.outcome == "failed" else f"was {record.outcome}"
+            fate = _FATES.get(record.outcome, f"was {record.outcome}")
             why = "" if record.outcome in ("sent", "acknowledged") else f" ({record.detail})"
             latest[record.do] = f"A {record.do} {fate} at {at}{why}."
         elif isinstance(record, EventRecord) and record.event.name in ("stalled", "stop_failed"):

@@ -28,6 +28,7 @@ class Run:
     warnings: list[str] = field(default_factory=list)
     chart_points: list[Point] = field(default_factory=list)
     chromatograms: list[Chromatogram] = field(default_factory=list)
+    in_doubt: bool = False  # a sample that no passing standard vouches for
     stored: datetime | None = None
 
     @property
@@ -56,13 +57,16 @@ class Report:
     runs: list[Run]
     versions: dict[str, str]
     hints: list[str] = field(default_factory=list)
-    samples_in_doubt: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     set_checks: list[Check] = field(default_factory=list)  # of all the standards together, where no run holds them
     steps: list[Step] | None = None  # None for files, about which nothing is ever done
     earlier_points: list[Point] = field(default_factory=list)  # charts are kept across sequences
     left_out: frozenset[str] = frozenset()  # components
     signals: tuple[int | str, ...] = ()  # by default, those that the components are on
+
+    @property
+    def samples_in_doubt(self) -> list[str]:
+        return [run.origin.sample for run in self.runs if run.in_doubt]
 
     @property
     def components(self) -> list[Component]:

@@ -115,8 +115,8 @@ class _Pages:
         return [width + grows * left_pt / sum(growing) for width, grows in zip(widths, growing, strict=True)]
 
     def _paragraph(self, text: Text, size: float, **style: Any) -> platypus.Paragraph:
-        look = ParagraphStyle("", fontName=REGULAR, fontSize=size, leading=1.3 * size, **style)
-        look.textColor = COLOURS[text.tone][0]
+        ink = COLOURS[text.tone][0]
+        look = ParagraphStyle("", fontName=REGULAR, fontSize=size, leading=1.3 * size, textColor=ink, **style)
         return platypus.Paragraph(self._lettering.markup(text.text, _font(text)), look)
 
 

@@ -44,7 +44,7 @@ class Lettering:
         self._lacking -= self._font_of.keys()
 
     def _stretches(self, text: str, font: str = REGULAR) -> list[tuple[str, str]]:
-        """The text in pieces, each with its font. A letter that no font has is spelt out, so that names stay distinct."""
+        """Each with its font. A letter that no font has is spelt out, so that names stay distinct."""
         spelt = "".join(f"[U+{ord(letter):04X}]" if letter in self._lacking else letter for letter in printable(text))
         return [(name, "".join(piece)) for name, piece in groupby(spelt, lambda c: self._font_of.get(c, font))]
 

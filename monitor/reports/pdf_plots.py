@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
@@ -12,7 +13,6 @@ from reportlab.platypus import Flowable
 from monitor.reports.blocks import Plot
 from monitor.reports.pdf_lettering import Lettering
 from monitor.reports.plots import HEIGHT_PT, WIDTH_PT, Easel
-
 
 _PAINT = {(True, False): "S", (False, True): "f", (True, True): "B", (False, False): "n"}  # by stroke and fill
 
@@ -63,7 +63,7 @@ class _Renderer(RendererBase):
         canvas.setStrokeColorRGB(*gc.get_rgb()[:3])
         canvas.setLineWidth(gc.get_linewidth())
         canvas.setLineJoin(1)
-        canvas.setDash(list(gc.get_dashes()[1] or []))
+        canvas.setDash(np.ravel(gc.get_dashes()[1] or []).tolist())
         canvas.addLiteral(" ".join([*steps, _PAINT[bool(gc.get_linewidth()), rgbFace is not None]]))
         canvas.restoreState()
 

@@ -1,5 +1,6 @@
 """Clarity's SST columns: a row for each chromatogram, component and parameter."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -54,13 +55,15 @@ def run_rows(
         if name and parameter and value is not None and (name, parameter) not in alone:
             result = _RESULTS[roll_up(c for c in statistics if (c.component, c.parameter) == (name, parameter))]
             rows.append(blank._replace(component=printable(name), param_name=parameter, value=value, result=result))
-    for check in (*run.checks, *closing):
+    for check in (*(check for check in run.checks if check.statistic == "each" or not check.pending), *closing):
         what = check.parameter + _SUFFIXES[check.statistic] if check.parameter else check.reason
         path, name, what = map(printable, (check.path or run.origin.path, check.component or "", what))
         rows.append(Row(path, blank.date, name, what, check.min, check.max, check.value, _RESULTS[check.result]))
+    order = {printable(name): place for place, name in enumerate(run.reading.findings)}
+    rows.sort(key=lambda row: (order.get(row.component, len(order)), row.param_name))
     return rows or [blank._replace(param_name=f"no limit applies to this {run.reading.role} injection")]
 
 
 def inert(text: str) -> str:
-    """A spreadsheet takes a cell that begins so for a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    """A spreadsheet takes a cell that begins so for a formula, and in much of Europe a semicolon begins a cell."""
+    return re.sub(r'(^|;)(?=[\s"]*[-=+@])', r"\1'", text)

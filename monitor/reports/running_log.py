@@ -27,7 +27,9 @@ def append_to_log(path: Path, entries: Sequence[Entry[InjectionRecord]]) -> None
         if path.with_name(owner).exists():
             raise OSError(f"it is open in a spreadsheet; if it is not, remove {owner}")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with open(os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "r+b") as file:
+    if not path.exists():
+        path.touch()
+    with path.open("r+b") as file:
         _lock(file)
         (_append_to_dbf if path.suffix.lower() == ".dbf" else _append_to_csv)(file, rows)
 

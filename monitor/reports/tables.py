@@ -66,7 +66,7 @@ def limits_table(report: Report) -> Table:
                     title_of(worst.parameter),
                     _STATISTICS[worst.statistic],
                     " to ".join(dict.fromkeys(ends)),
-                    _limit(worst.min, worst.max),
+                    _limit(*(_as_written(report.method.method, worst, end) for end in (worst.min, worst.max))),
                     result_text(worst.result, worst.pending),
                     ", ".join(dict.fromkeys(where)),
                 )
@@ -197,9 +197,19 @@ def _digits(parameter: Parameter | None) -> int:
     return 5 if parameter in ("area", "height", "response", "amount") else 4
 
 
-def _limit(low: float | Decimal | None, high: float | Decimal | None) -> str:
-    ends = [None if end is None else f"{Decimal(str(end)):f}" for end in (low, high)]
-    first, second = (e.removesuffix(".0") if e and isinstance(low or high, float) else e for e in ends)
+def _as_written(method: Method, check: Check, limit: float | None) -> Decimal | None:
+    """Under pharmacopoeial rounding 2.0 is not 2. A control limit is written nowhere."""
+    rules = [
+        rule for rule in method.rules if (rule.component.name, rule.parameter) == (check.component, check.parameter)
+    ]
+    written = [end for rule in rules for end in (rule.min, rule.max, rule.max_rsd, rule.max_drift) if end is not None]
+    if limit is None:
+        return None
+    return next((end for end in (*written, *(-end for end in written)) if float(end) == limit), Decimal(figure(limit)))
+
+
+def _limit(low: Decimal | None, high: Decimal | None) -> str:
+    first, second = (None if end is None else f"{end:f}" for end in (low, high))
     if first and second:
         return f"{first} to {second}"
     return f"≥ {first}" if first else f"≤ {second}" if second else ""

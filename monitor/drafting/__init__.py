@@ -1,0 +1,1 @@
+"""Drafting a method and a configuration from chromatograms that are known to be good."""
