@@ -15,6 +15,7 @@ import math
 import os
 import sys
 from contextlib import closing
+from datetime import datetime
 
 from drivers.links.outlet import Outlet, SocketOutlet, TerminalOutlet
 from drivers.simulator import Fault, Script
@@ -22,7 +23,8 @@ from drivers.simulator_on_a_line import SimulatorOnALine
 from monitor.errors import InputError
 from monitor.shipped_files import shipped
 
-_CONFIGURATION = r"""state_dir = "rehearsal-state"
+# A new state folder each time, or the last rehearsal's stop would still stand.
+_CONFIGURATION = r"""state_dir = "rehearsal-{began:%Y%m%d-%H%M%S}"
 
 [[instrument]]
 name = "simulated"
@@ -57,7 +59,8 @@ def run(args: argparse.Namespace) -> int:
     script = Script(faults=(Fault(kind="column_ageing", at=8, size=0.5),))
     with closing(_outlet(args.port)) as outlet:
         method = json.dumps(str(shipped("config/caffeine.toml")), ensure_ascii=False)
-        print(_CONFIGURATION.format(method=method, port=outlet.port, rate_hz=script.rate_hz), flush=True)
+        began = datetime.now().astimezone()
+        print(_CONFIGURATION.format(began=began, method=method, port=outlet.port, rate_hz=script.rate_hz), flush=True)
         _say(f"The simulated instrument is on {outlet.port}, and begins once something connects.")
         SimulatorOnALine(script, outlet, args.speed, _say).serve_forever()
     return 0

@@ -123,13 +123,13 @@ def test_a_run_with_a_gap_is_not_run_and_the_source_carries_on(kind, lab):
 
 
 def test_an_endless_line_or_run_is_not_run_and_the_next_is_whole(lab):
-    with Lines(rate_hz=5) as digitiser:
+    with Lines(rate_hz=2) as digitiser:
         lab.configure(ONE_STANDARD, source=as_toml(digitiser.settings())).start()
         digitiser.start("Std")
         digitiser.send(b"1" * 100 * MAX_LINE_BYTES + b"\n")
         digitiser.start("Blank")
-        digitiser.send(b"0\n" * round(5 * 60 * MAX_RUN_MIN + 100))
-        digitiser.inject(trace(seed=1)[1], "Std")
+        digitiser.send(b"0\n" * round(2 * 60 * MAX_RUN_MIN + 100))
+        digitiser.inject(trace(seed=1, rate_hz=2)[1], "Std")
         line, run, whole = lab.wait_for_injections(3)
     assert (line.result, run.result, whole.result) == ("NOT RUN", "NOT RUN", "PASSED")
     assert "longer than 4096 bytes" in line.reason
