@@ -6,7 +6,7 @@ import { link } from "./words.js";
 
 /** `name` is both the screen's and its route's. `key` names the rows in the route's answer. */
 export function pagedScreen(name, key, { instrument, before }, columns) {
-  const element = h("div");
+  const element = h(`div.${name}`);
   const ifChanged = watcher();
 
   async function refresh() {

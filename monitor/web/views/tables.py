@@ -76,7 +76,9 @@ def component_rows(method: Method, verdicts: Sequence[Verdict], parameters: list
     return rows
 
 
-def _parameter_row(method: Method, component: str, parameter: Parameter, role: Role, checks: list[Check]) -> ParameterRow:
+def _parameter_row(
+    method: Method, component: str, parameter: Parameter, role: Role, checks: list[Check]
+) -> ParameterRow:
     settled = [check for check in checks if not check.pending]
     worst = _worst([*settled, checks[-1]])  # what was pending earlier has been answered since
     values = [c.value for c in (checks if worst.statistic == "each" else [worst]) if c.value is not None]

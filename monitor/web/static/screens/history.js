@@ -6,12 +6,10 @@ import { happened, link, moment } from "../words.js";
 
 export function historyScreen(values) {
   const linkTo = (number) => h("a", { href: link("sequence", { instrument: values.instrument, number }) }, number);
-  const screen = pagedScreen("history", "entries", values, [
+  return pagedScreen("history", "entries", values, [
     { title: "Time", kind: "short", cell: (entry) => moment(entry.at) },
     { title: "What", kind: "name", cell: (entry) => h("strong", entry.outcome === "failed" && "⚠ ", happened(entry)) },
     { title: "Details", kind: "prose", cell: (entry) => [entry.sample && `${entry.sample}: `, entry.text] },
     { title: "Sequence", kind: "number wide-only", cell: (entry) => entry.sequence && linkTo(entry.sequence) },
   ]);
-  screen.element.classList.add("history");
-  return screen;
 }

@@ -102,17 +102,18 @@ const origin = ({ origin: { path, format, acquired, acquired_text, vial } }) =>
 function peaks({ peaks, windows, unit }) {
   const column = (title, key) => ({ title, kind: "number", cell: (peak) => say.figure(peak[key]) });
   const names = (peak) => windows.filter(({ rt_min }) => rt_min === peak.rt_min).map(({ component }) => component);
+  const qualified = (title, how) => [title, h("small.short", how)];
   if (!peaks.length) return note("No peak was found.");
   return table([
     column("Retention (min)", "rt_min"),
     { title: "Component", kind: "name", cell: (peak) => names(peak).join(", ") },
     column(say.heading("Area", unit && `${unit}·s`), "area"),
     column(say.heading("Height", unit), "height"),
-    column("Width at half height (min)", "width_half_min"),
+    column(qualified("Width (min)", "at half height"), "width_half_min"),
     column("Tailing", "tailing"),
-    column("Plates (half height)", "plates_half_height"),
-    column("Resolution (half height)", "resolution_half_height"),
-    column("S/N (own baseline)", "signal_to_noise"),
+    column(qualified("Plates", "by half height"), "plates_half_height"),
+    column(qualified("Resolution", "by half height"), "resolution_half_height"),
+    column(qualified("S/N", "own baseline"), "signal_to_noise"),
     { title: "Notes", cell: (peak) => peak.flags.map((flag) => FLAGS[flag] ?? flag).join(", ") },
   ], peaks);
 }

@@ -22,7 +22,7 @@ export function sequenceScreen({ instrument, number }) {
     shown = view?.number;
     downloads.hidden = !view;
     show(title, view && [h("h2", view.name), note(about(view, sequence))]);
-    show(body, view ? sections(view, instrument) : h("p.panel", "No injection of this sequence has finished yet."));
+    show(body, view ? sections(view, instrument) : h("p.panel", "No injection has finished yet."));
   }
 
   return { element, refresh };

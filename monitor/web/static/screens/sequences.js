@@ -10,6 +10,6 @@ export function sequencesScreen(values) {
     { title: "Sequence", kind: "name", cell: linkTo },
     { title: "Last verdict", cell: (row) => badge(row) },
     { title: "Began", kind: "short", cell: (row) => moment(row.began) },
-    { title: "Injections", kind: "number", cell: (row) => row.injections },
+    { title: "Injections", kind: "number wide-only", cell: (row) => row.injections },
   ]);
 }
