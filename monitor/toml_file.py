@@ -29,6 +29,7 @@ _PLAIN_WORDS = {
     "model_attributes_type": "this should be a table",
     "tuple_type": "this should be a list",
     "too_short": "this should not be empty",
+    "string_too_short": "this should not be empty",
     "path_type": "this should be a path, in quotes",
 }
 
@@ -47,7 +48,7 @@ def read_text(path: Path) -> str:
 
 
 def parse(model: type[Model], text: str, path: Path) -> Model:
-    data = _toml(text, path)
+    data = _toml(text.replace("\xa0", " "), path)  # text copied from a web page has no-break spaces
     while True:
         try:
             return model.model_validate(data, context={"folder": path.absolute().parent})
@@ -77,6 +78,8 @@ def _toml(text: str, path: Path) -> dict[str, Any]:
             advice = ". Write numbers with a decimal point, not a comma"
         elif re.search("[“”„‘’]", line):
             advice = '. Use straight quotes ("), not typographic ones'
+        elif line.startswith("```"):
+            advice = ". Remove the lines of ``` that were copied with it"
         elif re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
             advice = ". Write true and false in small letters"
         raise InputError(f"{path}: this is not valid TOML: {error}{advice}") from None
