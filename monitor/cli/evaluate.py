@@ -14,9 +14,10 @@ from pathlib import Path, PurePath
 from monitor import integration
 from monitor.cli.exports import add_paths, read_sequence
 from monitor.cli.terminal import console, number, plain, result_text, table, with_progress
+from monitor.cli.verdicts import print_method
 from monitor.foresight.hints import hints_for
 from monitor.method import Method, MethodFile
-from monitor.parameters import PARAMETERS
+from monitor.parameters import PARAMETERS, Parameter
 from monitor.suitability.checks import Check, reasons
 from monitor.suitability.evaluation import Evaluation, SummaryRow, evaluate, summarise
 from monitor.suitability.reading import integrate_all
@@ -47,9 +48,9 @@ def _hints(method: Method, evaluation: Evaluation) -> list[str]:
     if evaluation.result == "PASSED":
         return []
     troubled = {check.path for check in evaluation.checks if check.severity > 1}
-    first = next((reading for reading in evaluation.readings if reading.role == "standard"), None)
+    good = next((r for r in evaluation.readings if r.role == "standard" and r.path not in troubled), None)
     suspects = [reading for reading in evaluation.readings if troubled & {reading.path, None}]
-    return next(filter(None, (hints_for(method, reading, first) for reading in reversed(suspects))), [])
+    return next(filter(None, (hints_for(method, reading, good) for reading in reversed(suspects))), [])
 
 
 def _as_json(method: Method, evaluation: Evaluation, summary: list[SummaryRow]) -> dict[str, object]:
@@ -62,6 +63,7 @@ def _as_json(method: Method, evaluation: Evaluation, summary: list[SummaryRow]) 
                 "sample": reading.sample,
                 "role": reading.role,
                 "values": {name: finding.values for name, finding in reading.findings.items()},
+                "noise_from": {name: f.noise_from for name, f in reading.findings.items() if f.noise_from},
             }
             for reading in evaluation.readings
         ],
@@ -74,37 +76,16 @@ def _as_json(method: Method, evaluation: Evaluation, summary: list[SummaryRow]) 
 
 def _print(method: Method, evaluation: Evaluation, summary: list[SummaryRow]) -> None:
     out = console()
-    facts = [method.author, method.date, f"{method.calculate_by} formulas", f"integrator {integration.VERSION}"]
-    out.print(plain(method.name, "bold"), plain(f"({', '.join(str(fact) for fact in facts if fact)})"))
-    if method.description:
-        out.print(plain(method.description))
-    out.print()
-    groups: dict[object, list[Check]] = {}
-    for check in evaluation.checks:
-        if check.parameter:
-            groups.setdefault((check.component, check.parameter, check.statistic, check.min, check.max), []).append(
-                check
-            )
-    if groups:
-        out.print(
-            table("Component", "Parameter", "Of", ">Value", ">Min", ">Max", "Result", rows=map(_row, groups.values()))
-        )
+    print_method(out, method)
+    if rows := [_limit_row(checks) for checks in _by_limit(evaluation.checks)]:
+        out.print(table("Component", "Parameter", "Of", ">Value", ">Min", ">Max", "Result", rows=rows))
         out.print()
     if summary:
-        rows = [
-            (
-                r.component,
-                PARAMETERS[r.parameter].label,
-                len(r.values) - r.values.count(None),
-                number(r.mean),
-                number(r.rsd_pct, 2),
-            )
-            for r in summary
-        ]
-        out.print(table("Component", "Parameter", ">Standards", ">Mean", ">%RSD", rows=rows))
+        out.print(table("Component", "Parameter", ">Standards", ">Mean", ">%RSD", rows=map(_summary_row, summary)))
         out.print()
-    for check in (check for check in evaluation.checks if check.severity > 1 and check.path):
-        out.print(plain(f"{PurePath(check.path or '').name}: {check.reason}"), soft_wrap=True)
+    troubles = (f"{PurePath(c.path).name}: {c.reason}" for c in evaluation.checks if c.severity > 1 and c.path)
+    for trouble in dict.fromkeys(troubles):
+        out.print(plain(trouble), soft_wrap=True)
     for source in dict.fromkeys(_noise_sources(method, evaluation)):
         out.print(plain(f"Noise for S/N: {source}"), soft_wrap=True)
     count = len(evaluation.readings)
@@ -124,12 +105,33 @@ def _noise_sources(method: Method, evaluation: Evaluation) -> list[str]:
     return [finding.noise_from.split(", ")[0] for finding in findings if finding and finding.noise_from]
 
 
-def _row(checks: list[Check]) -> tuple[object, ...]:
+def _by_limit(checks: list[Check]) -> list[list[Check]]:
+    groups: dict[object, list[Check]] = {}
+    for check in checks:
+        if check.parameter:
+            key = (check.component, check.parameter, check.statistic, check.min, check.max)
+            groups.setdefault(key, []).append(check)
+    return list(groups.values())
+
+
+def _label(parameter: Parameter | None) -> str:
+    if parameter is None:
+        return ""
+    label, unit = PARAMETERS[parameter].label, PARAMETERS[parameter].unit
+    return f"{label} ({unit})" if unit else label
+
+
+def _summary_row(row: SummaryRow) -> tuple[object, ...]:
+    count = len(row.values) - row.values.count(None)
+    return row.component, _label(row.parameter), count, number(row.mean), number(row.rsd_pct, 2)
+
+
+def _limit_row(checks: list[Check]) -> tuple[object, ...]:
     """The checks of one limit: the range of their values, and the worst of their results."""
     worst = max(checks, key=lambda check: check.severity)
     values = [check.value for check in checks if check.value is not None]
     span = " to ".join(dict.fromkeys(map(number, (min(values), max(values))))) if values else "-"
-    low, high = ("" if limit is None else f"{limit:g}" for limit in (worst.min, worst.max))
-    label = PARAMETERS[worst.parameter].label if worst.parameter else ""
+    low, high = ("" if limit is None else f"{limit:.12g}" for limit in (worst.min, worst.max))
     statistic = {"rsd": "%RSD", "drift": "% drift"}.get(worst.statistic, worst.statistic)
-    return worst.component, label, statistic, span, low, high, result_text(worst.result, pending=worst.pending)
+    result = result_text(worst.result, pending=worst.pending)
+    return worst.component, _label(worst.parameter), statistic, span, low, high, result

@@ -15,7 +15,7 @@ from drivers.injection import Injection
 from monitor.cli import BAD_INPUT
 from monitor.cli.exports import Batch, add_paths
 from monitor.cli.terminal import console, number, plain, table
-from monitor.integration import Peak
+from monitor.integration import VERSION, Peak
 from monitor.method import Method, MethodFile
 from monitor.store.records import SignalTable
 from monitor.suitability.reading import integrate_all, peak_names
@@ -53,6 +53,7 @@ def _as_json(injection: Injection, tables: list[list[Peak]]) -> dict[str, object
         "acquired": injection.acquired.isoformat() if injection.acquired else None,
         **{key: getattr(injection, key) for key in ("format", "sample_type", "sequence", "vial", "injection_number")},
         "signals": [{key: value for key, value in signal.items() if key != "sha256"} for signal in signals],
+        "integrator": VERSION,
     }
 
 

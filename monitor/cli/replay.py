@@ -9,10 +9,12 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+from rich.console import Console
+
 from monitor import integration
 from monitor.cli.exports import add_paths, read_sequence
 from monitor.cli.terminal import console, plain, with_progress
-from monitor.cli.verdicts import print_doubt, print_heading, print_verdict
+from monitor.cli.verdicts import print_doubt, print_heading, print_method, print_verdict
 from monitor.guard import Outcome
 from monitor.method import MethodFile
 from monitor.replaying import replay
@@ -47,7 +49,8 @@ def _as_json(outcome: Outcome) -> dict[str, object]:
 
 
 def _print(outcomes: list[Outcome]) -> None:
-    out, width = console(), min(30, max(len(outcome.verdict.sample) for outcome in outcomes))
+    out, width = console(), min(40, max(len(outcome.verdict.sample) for outcome in outcomes))
+    print_method(out, outcomes[0].method.method)
     for number in dict.fromkeys(outcome.sequence.number for outcome in outcomes):
         members = [outcome for outcome in outcomes if outcome.sequence.number == number]
         out.print(plain(members[0].sequence.name, "bold"))
@@ -55,14 +58,21 @@ def _print(outcomes: list[Outcome]) -> None:
         for place, outcome in enumerate(members, start=1):
             print_verdict(out, place, outcome.verdict, width)
         out.print()
-        failure = next((n for n, outcome in enumerate(members, start=1) if outcome.verdict.result == "FAILED"), None)
-        if failure:
-            out.print(
-                plain(f"The service would have fired its `failed` events at injection {failure} of {len(members)}.")
-            )
-            print_doubt(out, members[failure - 1].verdict.samples_in_doubt)
-        elif lapses := sum(event.name == "not_run" for outcome in members for event in outcome.events):
-            out.print(plain(f"The service would have fired its `not_run` events {lapses} time{'s' * (lapses > 1)}."))
-        else:
-            out.print("The service would not have stopped this sequence.")
+        _print_conclusion(out, members)
         out.print()
+
+
+def _print_conclusion(out: Console, members: list[Outcome]) -> None:
+    names = [{event.name for event in outcome.events} for outcome in members]
+    firsts: dict[str, int] = {}
+    for place, fired in enumerate(names, start=1):
+        for name in fired & {"not_run", "failed"}:
+            firsts.setdefault(name, place)
+    for name, place in firsts.items():
+        out.print(
+            plain(f"The service would first have fired its `{name}` events at injection {place} of {len(names)}.")
+        )
+    if firsts:
+        print_doubt(out, members[max(firsts.values()) - 1].verdict.samples_in_doubt)
+    else:
+        out.print("The service would not have stopped this sequence.")

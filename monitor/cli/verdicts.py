@@ -1,20 +1,35 @@
 """A sequence's verdicts, printed a line at a time as they come."""
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
+from monitor import integration
 from monitor.cli.terminal import plain, result_text
+from monitor.method import Method
 from monitor.verdict import Verdict
+
+_LEAST_WHY_WIDTH = 20
+
+
+def print_method(out: Console, method: Method) -> None:
+    facts = [method.author, method.date, f"{method.calculate_by} formulas", f"integrator {integration.VERSION}"]
+    out.print(plain(method.name, "bold"), plain(f"({', '.join(str(fact) for fact in facts if fact)})"))
+    if method.description:
+        out.print(plain(method.description))
+    out.print()
 
 
 def _line(out: Console, sample_width: int, *cells: Text) -> None:
-    grid = Table.grid(padding=(0, 2))
-    grid.add_column(width=3, justify="right")
-    for width in (max(6, sample_width), 10, 7, None):
-        grid.add_column(width=width, overflow="fold")
-    grid.add_row(*cells)
-    out.print(grid)
+    """The last cell wraps under itself. A table would pad its lines with spaces."""
+    *fixed, why = cells
+    fixed[0].align("right", 3)
+    for cell, width in zip(fixed[1:], (max(6, sample_width), 11, 7), strict=True):
+        cell.truncate(width, overflow="ellipsis", pad=True)
+    start = Text("  ").join([*fixed, Text()])
+    for line in why.wrap(out, max(_LEAST_WHY_WIDTH, out.width - start.cell_len)):
+        line.rstrip()
+        out.print(start, line, sep="", soft_wrap=True)
+        start = Text(" " * start.cell_len)
 
 
 def print_heading(out: Console, sample_width: int) -> None:

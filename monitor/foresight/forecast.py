@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median, variance
+from statistics import variance
 
 import numpy as np
 
@@ -17,9 +17,13 @@ Series = list[tuple[int, float]]  # an injection's number in its sequence, and i
 POINTS_KEPT = 30
 _LEAST_POINTS = 5
 _LEAST_ON_SLOPE = 2
-_SIGNIFICANCE = 0.002  # one-sided; small because it is asked of every parameter after every standard
-_HORIZON_POINTS = 8  # in judged injections
-_HORIZON_INJECTIONS = 30
+_FITTED = 3  # the level, the turn and the slope
+_HORIZON_POINTS = 12  # the far future is guesswork
+# The test is made of every parameter after every standard, so chance alone must hardly ever pass it. A trend that has
+# already covered much of the way to its limit needs less proof.
+_BEYOND_DOUBT = 0.0001
+_LIKELY = 0.02
+_MUCH_OF_THE_WAY = 0.3
 
 
 @dataclass(frozen=True)
@@ -33,53 +37,56 @@ class Forecast:
     text: str
 
 
+@dataclass(frozen=True)
+class _Trend:
+    start: float
+    now: float
+    slope: float
+    t_value: float
+
+
 def forecast(rule: Rule, series: Series, the_set: Sequence[float]) -> Forecast | None:
     """`the_set` holds the complete set's values, against which a bracket's drift and %RSD are judged."""
     if len(series) < _LEAST_POINTS:
         return None
     numbers, values = np.array(series, dtype=float).T
-    level, slope, t_value = _trend(numbers, values)
-    ahead = [(bound, words) for bound, words, side in _bounds(rule, the_set) if side * slope > 0]
+    trend = _fit(numbers, values)
+    ahead = [(bound, words) for bound, words, side in _bounds(rule, the_set) if side * trend.slope > 0]
     if not ahead:
         return None
-    bound, words = min(ahead, key=lambda found: found[0] / slope)
-    left = (bound - level) / slope
-    if slope < 0 < min(bound, values.min()):
-        # Plates and signal-to-noise fall by a share at a time; a straight line would cry wolf.
-        log_level, log_slope, log_t = _trend(numbers, np.log(values))
-        if log_slope < 0:
-            level, left, t_value = math.exp(log_level), (math.log(bound) - log_level) / log_slope, max(t_value, log_t)
-    spacing = median(series[n][0] - series[n - 1][0] for n in (-1, -2, -3))
-    # The far future is guesswork, and a slope that has covered little of the way is likely to be wander.
-    if left > max(_HORIZON_INJECTIONS, _HORIZON_POINTS * spacing) or not _significant(t_value, len(series) - 3):
+    bound, words = min(ahead, key=lambda found: found[0] / trend.slope)
+    goal, level = bound, trend.now
+    if trend.slope < 0 < min(bound, values.min()):
+        # Plates and signal-to-noise often fall by a share at a time, and a straight line would then cry wolf.
+        decay = _fit(numbers, np.log(values))
+        if decay.slope < 0 and decay.t_value > trend.t_value:
+            trend, goal, level = decay, math.log(bound), math.exp(decay.now)
+    left, gaps = (goal - trend.now) / trend.slope, np.diff(numbers[-4:])
+    if left > _HORIZON_POINTS * max(np.median(gaps), gaps[-1]) or not _is_real(trend, goal, len(series)):
         return None
     count = max(1, round(left))
     text = f"{rule.component.name} {words} in about {count} injection{'s' * (count > 1)}"
     return Forecast(rule.component.name, rule.parameter, level, (bound - level) / count, bound, count, text)
 
 
-def _trend(x: Array, y: Array) -> tuple[float, float, float]:
-    """Fit a level that turns into a slope, at the best point for it to turn: faults begin part-way.
-
-    Returns the value now, the slope, and the slope's t.
-    """
+def _fit(x: Array, y: Array) -> _Trend:
+    """A level that turns into a slope, at the best point for it to turn: faults begin part-way."""
     ramps = np.maximum(0, x - x[:-_LEAST_ON_SLOPE, None])
     ramps -= ramps.mean(axis=1, keepdims=True)
     spreads, rise = (ramps**2).sum(axis=1), y - y.mean()
     slopes = ramps @ rise / spreads
     best = int(np.argmax(slopes**2 * spreads))
     slope = float(slopes[best])
-    scatter = math.sqrt(float(((rise - slope * ramps[best]) ** 2).sum()) / (x.size - 3))
-    t_value = abs(slope) * math.sqrt(spreads[best]) / scatter if scatter else math.inf
-    return float(y.mean() + slope * ramps[best, -1]), slope, t_value
+    scatter = math.sqrt(float(((rise - slope * ramps[best]) ** 2).sum()) / (x.size - _FITTED))
+    start, now = (y.mean() + slope * ramps[best, [0, -1]]).tolist()
+    return _Trend(start, now, slope, abs(slope) * math.sqrt(spreads[best]) / scatter if scatter else math.inf)
 
 
-def _significant(t_value: float, freedom: int) -> bool:
-    if t_value < 2:
-        return False
+def _is_real(trend: _Trend, goal: float, points: int) -> bool:
     from scipy.special import stdtr
 
-    return bool(stdtr(freedom, -t_value) < _SIGNIFICANCE)
+    far_gone = abs(trend.now - trend.start) >= _MUCH_OF_THE_WAY * abs(goal - trend.start)
+    return bool(stdtr(points - _FITTED, -trend.t_value) < (_LIKELY if far_gone else _BEYOND_DOUBT))
 
 
 def _bounds(rule: Rule, the_set: Sequence[float]) -> list[tuple[float, str, int]]:

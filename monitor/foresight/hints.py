@@ -21,18 +21,20 @@ def hints_for(method: Method, reading: Reading, reference: Reading | None) -> li
             "There are no peaks at all. Look for an empty or missing vial, a blocked needle, or a lamp or flame out."
         ]
     shifts = _common_shifts(_expected_min(method, reading, reference), reading.main_peaks_min)
-    hints = [_shift_hint(shifts)] if shifts else []
     if reference is None or any(abs(shift) > _WRONG_PEAK_SHIFT for shift in shifts):
-        return hints
-    areas, plates, tailing = (_changes(reading, reference, p) for p in ("area", "plates", "tailing"))
+        return [_shift_hint(shifts)] if shifts else []
     if _is_split(reading, reference):
         return ["A peak has split. Look for a void or a blocked frit, or too strong a sample solvent."]
+    hints = []
+    areas, plates, tailing = (_changes(reading, reference, p) for p in ("area", "plates", "tailing"))
+    if plates and tailing and mean(plates) < -0.05 and mean(tailing) > 0.05:
+        hints.append("Plates are falling as tailing rises. The column or its guard may be worn or fouled.")
+    elif shifts:  # a growing tail moves the apex too
+        hints.append(_shift_hint(shifts))
     if areas and max(areas) < -0.03:
         hints.append(f"All areas are {-mean(areas):.0%} low. Look for a low vial, air in the syringe or a leak.")
     elif areas and min(areas) > 0.015:
         hints.append(f"All areas are {mean(areas):.1%} high. The standard may be evaporating.")
-    if plates and tailing and mean(plates) < -0.05 and mean(tailing) > 0.05:
-        hints.append("Plates are falling as tailing rises. The column or its guard may be worn or fouled.")
     if reading.noise and reference.noise and reading.noise > 1.5 * reference.noise:
         times = reading.noise / reference.noise
         hints.append(f"Noise has risen {times:.1f}-fold. Look for bubbles, a dirty cell or an ageing lamp.")

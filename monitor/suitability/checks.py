@@ -51,7 +51,10 @@ def roll_up(checks: Iterable[Check]) -> Result:
 def reasons(checks: Sequence[Check], most: int = 3) -> str:
     """Why the result is what it is, from the worst of the checks."""
     severity = max((check.severity for check in checks), default=0)
-    found = list(dict.fromkeys(check.reason for check in checks if check.severity == severity))
+    by_limit: dict[object, str] = {}  # six injections that miss one limit are one reason
+    for check in (check for check in checks if check.severity == severity):
+        by_limit.setdefault((check.component, check.parameter or check.reason, check.statistic), check.reason)
+    found = list(dict.fromkeys(by_limit.values()))
     return "; ".join(found[:most]) + (f"; and {len(found) - most} more" if len(found) > most else "")
 
 

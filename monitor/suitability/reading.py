@@ -68,9 +68,16 @@ def signal_index(wanted: int | str | None, signals: Sequence[Signal]) -> int | N
 
 
 def peak_in_window(component: Component, peaks: Sequence[P]) -> P | None:
+    """The largest by area. One that is cut off has no true area, so it counts only if it is also the tallest."""
     start_min, end_min = component.window
     inside = [peak for peak in peaks if start_min <= peak.rt_min <= end_min]
-    return max(inside, key=lambda peak: abs(peak.area or peak.height or 0), default=None)
+    tallest = max(inside, key=lambda peak: abs(peak.height or 0), default=None)
+    rivals = (peak for peak in inside if peak is tallest or not _is_cut_off(peak))
+    return max(rivals, key=lambda peak: abs(peak.area or peak.height or 0), default=None)
+
+
+def _is_cut_off(peak: AnyPeak) -> bool:
+    return isinstance(peak, Peak) and "cut_off" in peak.flags
 
 
 def peak_names(method: Method, signals: Sequence[Signal], position: int, peaks: Sequence[Peak]) -> dict[float, str]:
@@ -97,7 +104,7 @@ def measure(method: Method, injection: Injection, tables: PeakTables, blank: Inj
 
 
 def _is_clear(peak: Peak) -> bool:
-    return "cut_off" not in peak.flags and (peak.signal_to_noise or math.inf) >= _MAIN_SIGNAL_TO_NOISE
+    return not _is_cut_off(peak) and (peak.signal_to_noise or math.inf) >= _MAIN_SIGNAL_TO_NOISE
 
 
 class _Site:
@@ -151,7 +158,7 @@ class _Site:
             return f"the run ended at {self._signal.t_min[-1]:.2f} min, before the window's end at {end_min:.2f} min"
         if self._peak is None:
             return f"no peak between {start_min:.2f} and {end_min:.2f} min"
-        if isinstance(self._peak, Peak) and "cut_off" in self._peak.flags:
+        if _is_cut_off(self._peak):
             return f"the peak at {self._peak.rt_min:.2f} min is cut off by the start or end of the run"
         return None
 
