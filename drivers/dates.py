@@ -8,13 +8,13 @@ from typing import Literal, NamedTuple
 
 Order = Literal["day_first", "month_first"]
 
-# How the months begin in English, German, French, Spanish, Italian, Portuguese, Dutch and Russian.
+# How the months begin in English, German, French, Spanish, Italian, Portuguese, Dutch, Swedish and Russian.
 _MONTHS = (
     "jan|ene|gen|янв",
     "feb|fev|фев",
     "mar|mrz|maa|mrt|мар",
     "apr|avr|abr|апр",
-    "may|mai|mag|mei|ма[ия]",
+    "may|mai|maj|mag|mei|ма[ия]",
     "jun|juin|giu|июн",
     "jul|juil|lug|июл",
     "aug|aou|ago|авг",
@@ -45,6 +45,7 @@ _OFFSET = re.compile(r"(?<![\d/.])([+-])(\d\d?):?(\d\d)?$")
 _MORNING = re.compile(r"(?<![a-z])(a\.? ?m|vorm)\b|午前|上午|오전|π\.?μ")
 _AFTERNOON = re.compile(r"(?<![a-z])(p\.? ?m|nachm)\b|午後|下午|오후|μ\.?μ")
 _YEARS = range(1970, 2200)  # outside lie the placeholders of clocks that were never set
+_BUDDHIST_ERA = 543  # Windows counts years so in Thailand
 _LONGEST = 80
 
 
@@ -81,6 +82,8 @@ def _readings(text: str) -> dict[str, datetime]:
     for name, (year, month, day) in _dates(f"{before} {_OFFSET.sub('', after)}", twelve_hours).items():
         if year < 100:
             year += 2000 if year < 70 else 1900
+        elif year - _BUDDHIST_ERA in _YEARS:
+            year -= _BUDDHIST_ERA
         try:
             if year in _YEARS:
                 readings[name] = datetime(year, month, day, hour, minute, second, microsecond, _zone(after))

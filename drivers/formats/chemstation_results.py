@@ -32,7 +32,7 @@ _ACAML_FIGURES = {
 }
 _XML_FIGURES = {"area": "Area", "height": "Height", "start_min": "TimeStart", "end_min": "TimeEnd"}
 _COLUMNS = {"area": ["Area"], "height": ["Height"], "plates": ["Plates"], "resolution": ["Resolution", "Resol"]}
-_HEADING_OR_TABLE = re.compile(r"(?m)^Signal (\d+): *(.*)|^(.*Ret ?Time.*)\n.*\n(-+\|[-|]*) *\n((?:.+\n)*+)")
+_HEADING_OR_TABLE = re.compile(r"(?m)^Signal (\d+): *(.*)|^(?=.*Ret ?Time)(.*+)\n.*+\n(-+\|[-|]*) *\n((?:.+\n)*+)")
 
 
 @dataclass
@@ -192,6 +192,7 @@ def _text_tables(text: str) -> dict[str, list[Row]]:
         titles = [cells.key(title_line[span]) for span in spans]
         if "lvl" in titles:  # the calibration table
             continue
+        check_limit(body.count("\n"), MAX_PEAKS, "peaks")
         for line in body.split("\n"):
             row = _row(titles, [line[span].strip() for span in spans])
             # A report sorted by retention time has one table for all signals.

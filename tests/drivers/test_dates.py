@@ -65,3 +65,8 @@ def test_any_text_is_a_plausible_date_or_none(text):
 def test_leading_zeros_decide_the_guess(text, month):
     reading = parse(text)
     assert (reading.time.month, reading.is_guess) == (month, True)
+
+
+@pytest.mark.parametrize("text", ["14/5/2567 13:02:03", "14 maj 2024 13:02:03"])
+def test_thai_years_and_swedish_months(text):
+    assert parse(text).time.isoformat() == "2024-05-14T13:02:03"
