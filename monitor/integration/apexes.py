@@ -24,10 +24,13 @@ class Apexes:
     at: Indices
     valleys: Indices  # one more than there are maxima
     rise: Floats  # above the higher valley
+    width: Floats  # at half the rise
     threshold: Floats  # the rise that was asked of each
 
     def only(self, kept: Mask, y: Floats) -> "Apexes":
-        return Apexes(self.at[kept], _valleys(y, self.at[kept]), self.rise[kept], self.threshold[kept])
+        return Apexes(
+            self.at[kept], _valleys(y, self.at[kept]), self.rise[kept], self.width[kept], self.threshold[kept]
+        )
 
 
 def find_apexes(y: Floats, noise: Noise, threshold: float | None) -> Apexes:
@@ -50,7 +53,7 @@ def find_apexes(y: Floats, noise: Noise, threshold: float | None) -> Apexes:
         if not weak.any():
             weak = _notched(at, tops, lows, width)
         if not weak.any():
-            return Apexes(at, _valleys(y, at), rise, asked)
+            return Apexes(at, _valleys(y, at), rise, width, asked)
         keep = np.flatnonzero(~weak)
         at, tops, local = at[keep], tops[keep], local[keep]
         lows = np.minimum.reduceat(lows, np.append(0, keep + 1))

@@ -10,11 +10,13 @@ import numpy as np
 from monitor.integration.apexes import Apexes
 from monitor.integration.feet import find_feet
 from monitor.integration.noise import Noise
-from monitor.integration.trace import Floats, Mask, Signal
+from monitor.integration.trace import Floats, Indices, Mask, Signal
 
 _CROSSING_SIGMAS = 2.0  # the signal may lie this far under a baseline
 _ANCHOR = 0.2  # a foot's level is averaged over this share of its distance from the apex, to each side
+_PRECISION = 1e-4  # of the height: averaging beyond this only lifts a level that lies in a bend
 _RESOLVED = 1.5  # the resolution at which a valley can reach the baseline
+_CLEAR = (2.0, 3.0)  # widths from the apex at which a usual front and tail have come down
 _CUT_OFF = 0.02  # of the height: a flank that loses this much in one width has not come down yet
 
 
@@ -63,17 +65,23 @@ class Baselines:
 
         valleys, tails, fronts = apexes.valleys[1:-1], feet.at[:-1, 1], feet.at[1:, 0]
         self.walks_meet: list[bool] = [False, *(tails >= fronts).tolist(), False]
-        self._joined: list[bool] = [False, *((tails >= valleys) & (fronts <= valleys)).tolist(), False]
+        # A broad neighbour's walk may pass over a peak that came down long before the valley.
+        at_valley = (tails + feet.width[:-1] >= valleys) & (fronts - feet.width[1:] <= valleys)
+        self._joined: list[bool] = [False, *((tails >= fronts) & at_valley).tolist(), False]
         self._valley_to_valley = valley_to_valley
 
-        narrower = np.minimum(feet.width[1:], feet.width[:-1])
-        levels = signal.mean(valleys, (narrower / 8).astype(np.intp))
+        enough = (noise.fast / (_PRECISION * np.maximum(self.height, noise.fast))) ** 2
+        self._enough: list[float] = enough.tolist()
+        reach = np.minimum(np.minimum(feet.width[1:], feet.width[:-1]) / 8, np.maximum(enough[1:], enough[:-1]))
+        levels = signal.mean(valleys, reach.astype(np.intp))
         self._valleys = dict(enumerate(map(Anchor, valleys.tolist(), levels.tolist()), start=1))
         # Two flanks that overlap bend their valley by more than they raise it, so the bend bounds the overlap.
         width = (feet.width[1:] + feet.width[:-1]) / 2
+        # On a sloping baseline the valley lies in one peak's foot, so the signal may come to rest beside it.
+        earliest, latest = apexes.at[:-1] + _CLEAR[1] * feet.width[:-1], apexes.at[1:] - _CLEAR[0] * feet.width[1:]
+        clear = np.where(earliest < latest, np.clip(valleys, earliest, latest), valleys).astype(np.intp)
         lag = np.maximum(width / 2, 1).astype(np.intp)
-        around = signal.mean(valleys + np.array([[-1], [0], [1]]) * lag, lag // 4)
-        bend = np.maximum(around[0] + around[2] - 2 * around[1], noise.fast)
+        bend = np.maximum(np.minimum(_bend(signal, valleys, lag), np.abs(_bend(signal, clear, lag))), noise.fast)
         resolved = 1.18 * np.diff(apexes.at) / (2 * width) > _RESOLVED
         self.overlap: list[float] = [np.inf, *np.where(resolved, bend, np.inf).tolist(), np.inf]
 
@@ -116,7 +124,7 @@ class Baselines:
         gap, foot, outward = k + side, self.foot[k][side], 2 * side - 1
         if self.walks_meet[gap] and (foot - self._valleys[gap].at) * outward >= 0:
             return self._valleys[gap]
-        reach = int(_ANCHOR * abs(foot - self.at[k]))
+        reach = int(min(_ANCHOR * abs(foot - self.at[k]), self._enough[k]))
         if not self.feet.found[k, side] and not self.cut_off(k, side):
             reach = min(reach // 2, int(self.width[k] / 2))
             foot -= reach * outward  # make room for an average at the end of the trace
@@ -158,3 +166,9 @@ class Baselines:
                 # Part of the way at first, so that areas do not jump between near-identical injections.
                 most, pin = times, Anchor(valley.at, below + (valley.level - below) * min(times - 1, 1))
         return pin
+
+
+def _bend(signal: Signal, at: Indices, lag: Indices) -> Floats:
+    before, middle, after = signal.mean(at + np.array([[-1], [0], [1]]) * lag, lag // 4)
+    bend: Floats = before + after - 2 * middle
+    return bend

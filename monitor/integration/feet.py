@@ -17,11 +17,12 @@ LOOK_AHEAD = 4.0
 
 _AVERAGE = 0.13  # of the distance, to each side: the averages of a slope's two ends just meet
 _LAG = 2  # rungs over which a slope is taken
-_STRAIGHT = 3e-4  # of the height: a smaller bend is baseline, and leaves out about 0.1% of a tailing peak
+_STRAIGHT = 1e-3  # of the height: a smaller bend is baseline, and leaves out about 0.1% of a tailing peak
 _WANDER = 4.0  # so is a bend within this many σ of the baseline's own wander,
-_MOST_WANDER = 0.02  # up to this share of the height
-_EASED = 0.5  # of the steepest slope so far: anything steeper is still the flank, however straight
-_LEDGE = 0.03  # of the height: a straight stretch this far above the ground on both sides is a shoulder
+_MOST_WANDER = 0.005  # up to this share of the height
+_EASED = 0.25  # of the steepest slope so far: anything steeper is still the flank, however straight
+_LEDGE = 0.03  # of the height: a straight stretch this far above the ground on both sides is a shoulder,
+_LEDGE_WIDTHS = 3.0  # if it is this near the apex; further out, it is the top of a hump in the baseline
 _REACH = (4.0, 10.0)  # front and tail end by this many times the distance in which most of their fall was over
 
 
@@ -60,10 +61,11 @@ def find_feet(signal: Signal, apexes: Apexes, noise: Noise, skimmed: Mask | None
     # Noise or a ripple on a peak's top must not pass for the whole peak.
     top_part = np.maximum(np.minimum(apexes.rise / 2, 2 * apexes.threshold), _LEDGE * apexes.rise)
     above_ground = fallen_at(LOOK_AHEAD).min(axis=1, keepdims=True) - fallen[..., _LAG:-_LAG]
+    near = distance < _LEDGE_WIDTHS * apexes.width[:, None, None]
     on_flank = (
         (height < top_part[:, None, None])
         | (slope > _EASED * np.maximum.accumulate(slope, axis=2))
-        | (above_ground > _LEDGE * height + 3 * noise.over(distance))
+        | (near & (above_ground > _LEDGE * height + 3 * noise.over(distance)))
     )
     if skimmed is not None:
         on_flank |= skimmed.take(path_at[..., _LAG:-_LAG], mode="clip")

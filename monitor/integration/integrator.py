@@ -20,6 +20,9 @@ _DEFAULTS = IntegrationSettings.model_construct()
 _CONTEXT_POINTS = 2000
 _CONTEXT_WIDTHS = 30
 _FIRST_LOOK = 4 * FEWEST_POINTS
+# In the first samples a swing of filtered noise can pass for a peak, so a small one waits until the noise is known.
+_NOISE_KNOWN = 20 * FEWEST_POINTS
+_BEYOND_DOUBT = 30.0  # S/N
 # Looks are spaced by a share of what they integrate, which keeps the cost in proportion to the samples fed.
 _LOOKS_PER_WINDOW = 100
 _LOOK_INTERVAL_MIN = 1 / 60
@@ -92,6 +95,8 @@ class Integrator:
         table = _table(t_min, y, self._settings, self._clip_level)
         settled_min = max(table.settled_min() if table else float(t_min[-1]), self._settled_min)
         closed = [p for p in table.peaks() if self._settled_min <= p.rt_min < settled_min] if table else []
+        if len(y) < _NOISE_KNOWN and any((peak.signal_to_noise or 0) < _BEYOND_DOUBT for peak in closed):
+            settled_min, closed = self._settled_min, []
         closed = _with_resolutions(closed, self._reported)
         self._settled_min, self._reported = settled_min, closed[-1] if closed else self._reported
 

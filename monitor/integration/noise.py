@@ -17,6 +17,7 @@ _EVEN_SPREAD = 20.0  # and if the loudest is no more than this much louder, noth
 _FEWEST_STRETCHES = 5  # longer stretches than this many to the trace would all hold a peak
 _MOST_GROWTH = 50.0  # slow scatter this far above the fast scatter is peaks, not noise,
 _MOST_JUMP = 8.0  # and so is scatter this far above its steady growth
+_GROUND_SPREAD = 10.0  # noise is under this many times the spread of the lowest values, which for normal noise is 1.1σ
 _RESOLUTION = 2e-7  # of the signal's range: about what a 24-bit converter or a float32 resolves
 _SPIKE_SIGMAS = 8.0
 _LONGEST_SPIKE = 3
@@ -66,8 +67,10 @@ def measure_noise(y: Floats) -> Noise:
     starts = np.arange(count) * (len(y) - 1 - (BLOCK - 1) * strides) // (count - 1)
     blocks = y[starts[..., None] + strides[..., None] * np.arange(BLOCK)]
     scatter = np.sort(np.linalg.norm(blocks @ _OFF_LINE, axis=2)) / np.sqrt(BLOCK - 2)
-    usual, quietest = scatter[:, int(_QUIET_SHARE * count)], scatter[:, count // 32]
     floor = _resolution(y)
+    # Where peaks leave no block free, their valleys still come down to one level, as those of noise do not.
+    scatter = np.minimum(scatter, _GROUND_SPREAD * _ground_spread(y))
+    usual, quietest = scatter[:, int(_QUIET_SHARE * count)], scatter[:, count // 32]
     sigmas = np.maximum.accumulate(np.maximum(np.minimum(usual, _QUIET_SPREAD * quietest) / _QUIET_BIAS, floor))
     quiet = _without_jumps(max(float(_roughness(blocks[0].reshape(1, count, BLOCK))[0]), floor), sigmas)
     lengths = BLOCK * strides[:, 0].astype(float)
@@ -77,6 +80,15 @@ def measure_noise(y: Floats) -> Noise:
     sigmas = np.minimum(sigmas, np.minimum(_MOST_GROWTH * sigmas[0], _MOST_JUMP * quiet))
     fits = max(int(lengths.searchsorted(len(y) / _FEWEST_STRETCHES)), 1)
     return Noise(lengths[:fits], sigmas[:fits], np.minimum(quiet, sigmas)[:fits], floor)
+
+
+def _ground_spread(y: Floats) -> float:
+    """From the 5th to the 30th percentile, with the drift taken out."""
+    thinned = y[:: max(len(y) // 1024, 1)]
+    third = len(thinned) // 3
+    drift = (np.sort(thinned[-third:])[third // 5] - np.sort(thinned[:third])[third // 5]) / (len(thinned) - third)
+    level = np.sort(thinned - drift * np.arange(len(thinned)))
+    return float(level[len(level) * 3 // 10] - level[len(level) // 20])
 
 
 def _resolution(y: Floats) -> float:

@@ -7,7 +7,7 @@ from monitor.integration.baseline import Baselines, Stretch
 
 _HEIGHT = 0.1  # of the parent's, the customary limit for a skim
 _WIDTH = 0.25  # of the parent's: so narrow a peak rides on it whatever its height
-_FLANK_WIDTHS = 8.0  # how far from its apex a parent carries riders
+_FLANK_WIDTHS = (3.0, 8.0)  # how far from its apex a parent carries riders, on its front and on its tail
 
 
 def find_riders(baselines: Baselines, always_skim: Callable[[float], bool]) -> list[Stretch]:
@@ -21,7 +21,7 @@ def find_riders(baselines: Baselines, always_skim: Callable[[float], bool]) -> l
         return k > parent and always_skim(at[k]) and rise[k] < height[parent]
 
     def minor(k: int, parent: int) -> bool:
-        if not 0 <= k < len(at) or k in taken or abs(at[k] - at[parent]) > _FLANK_WIDTHS * width[parent]:
+        if not 0 <= k < len(at) or k in taken or abs(at[k] - at[parent]) > _FLANK_WIDTHS[k > parent] * width[parent]:
             return False
         return rise[k] < _HEIGHT * height[parent] or width[k] < _WIDTH * width[parent] or forced(k, parent)
 
