@@ -17,7 +17,9 @@ from monitor.planning import with_plan
 
 
 def add_paths(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="an export, a .D folder, or a folder of them")
+    parser.add_argument(
+        "paths", nargs="+", type=Path, metavar="PATH", help="an export, a .D folder, or a folder of them"
+    )
 
 
 @dataclass

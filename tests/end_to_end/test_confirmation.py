@@ -16,7 +16,7 @@ def test_injections_beyond_the_one_under_way_bring_the_next_control_and_an_alarm
     first.unlink()
     lab.inject(2, "Unknown")
     lab.wait_for_injections(2)
-    assert not (first.exists() or second.exists() or lab.fired("stop_failed"))
+    assert not any((first.exists(), second.exists(), lab.fired("stop_failed")))
     lab.inject(3, "Unknown")
     lab.wait_for_injections(3)
     assert json.loads(first.read_text()) == json.loads(second.read_text()) == order

@@ -137,7 +137,7 @@ def test_an_unmounted_share_shows_as_down_and_is_watched_when_it_returns(lab):
         subprocess.run(mount, check=True)
         lab.inject(2, area=1200)
         lab.wait_for(lab.stop_file.exists, "the stop")
-        assert lab.status()["source"] == "up"
+        lab.wait_for(lambda: lab.status()["source"] == "up", "the source to show as up")
     finally:
         subprocess.run(["umount", "--lazy", lab.export], check=False)
 

@@ -53,7 +53,7 @@ function figureOf({ signal, traces, isUnderWay }, { from_min = -Infinity, to_min
   return [
     [...lines, baselines(peaks, own)],
     {
-      xaxis: axis("Time (min)"),
+      xaxis: axis("Time (min)", { autorangeoptions: { clipmin: Math.min(0, own.t_min[0] ?? 0) } }),
       yaxis: axis(heading(signal.name, signal.unit)),
       showlegend: traces.length > 1,
       uirevision: signal.name, // the zoom outlives a redraw

@@ -22,7 +22,7 @@ _PAGE = 50
 class SequenceRow:
     number: int
     name: str
-    began: datetime
+    first_seen: datetime
     injections: int
     result: Result  # of its last injection
     pending: bool
@@ -49,7 +49,8 @@ class Column:
 @dataclass
 class InjectionRow:
     id: int
-    at: datetime
+    at: datetime  # when it was judged
+    acquired: datetime | None  # by the instrument's clock
     sample: str
     role: Role
     stage: str
@@ -138,6 +139,7 @@ def _row(entry: Entry[InjectionRecord]) -> InjectionRow:
     return InjectionRow(
         entry.id,
         entry.at,
+        entry.record.origin.acquired,
         verdict.sample,
         verdict.role,
         verdict.stage,

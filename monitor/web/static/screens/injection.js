@@ -79,7 +79,7 @@ function heading(view, { injections: rows, troubles }, instrument) {
   return [
     h("div",
       h("h2", view.origin.sample, " ", say.badge(view.verdict), say.doubt(view.id, troubles)),
-      note(`Injection ${place + 1} of `, sequence, ` · ${view.verdict.stage} · ${say.moment(view.at)}`)),
+      note(`Injection ${place + 1} of `, sequence, ` · ${view.verdict.stage}`)),
     h("div.buttons", step(rows[place - 1], "← Previous"), step(rows[place + 1], "Next →")),
   ];
 }
@@ -96,8 +96,13 @@ const verdict = ({ verdict: { reason, checks, hints, warnings } }) => [
 const subject = ({ component, parameter, statistic, pending }) =>
   pending && parameter && statistic !== "each" && `${component} ${parameter.replaceAll("_", " ")} ${say.statistic(statistic)}: `;
 
-const origin = ({ origin: { path, format, acquired, acquired_text, vial } }) =>
-  facts(["File", path], ["Format", format], acquired && ["Acquired", acquired_text ?? say.moment(acquired)], vial && ["Vial", vial]);
+const origin = ({ at, origin: { path, format, acquired, vial } }) =>
+  facts(
+    ["File", path],
+    ["Format", format],
+    vial && ["Vial", vial],
+    acquired && ["Acquired", say.moment(acquired)],
+    ["Judged", say.moment(at)]);
 
 function peaks({ peaks, windows, unit }) {
   const column = (title, key) => ({ title, kind: "number", cell: (peak) => say.figure(peak[key]) });

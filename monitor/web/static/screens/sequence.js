@@ -28,11 +28,14 @@ export function sequenceScreen({ instrument, number }) {
   return { element, refresh };
 }
 
+// As the data system shows it, where the export says.
+const injected = ({ acquired, at }) => say.moment(acquired ?? at);
+
 const about = (view, present) =>
   [
     view.number !== present && "An earlier sequence",
     view.method,
-    `began ${say.moment(view.injections[0].at)}`,
+    `began ${injected(view.injections[0])}`,
     view.history && "from before the first start, so nothing was sent for it",
   ].filter(Boolean).join(" · ");
 
@@ -50,7 +53,7 @@ function account({ troubles, actions, injections }, linkTo) {
     const place = injections.findIndex(({ id }) => id === trouble.injection);
     const at = injections[place];
     return h("div.trouble",
-      h("h3", say.badge(trouble), ` at injection ${place + 1}, `, linkTo(at), `, ${say.moment(at.at)}`),
+      h("h3", say.badge(trouble), ` at injection ${place + 1}, `, linkTo(at), `, ${injected(at)}`),
       facts(
         ["Reason", trouble.reason],
         ...trouble.hints.map((hint) => ["Hint", hint]),
@@ -110,7 +113,7 @@ function injections(view, linkTo) {
     },
     { title: "Verdict", kind: "short", cell: (row) => h("span", { title: row.reason }, say.badge(row), say.doubt(row.id, view.troubles)) },
     { title: "Role", kind: "short", cell: (row) => row.stage },
-    { title: "Time", kind: "short", cell: (row) => h("span", { title: say.moment(row.at) }, say.moment(row.at).slice(11)) },
+    { title: "Time", kind: "short", cell: (row) => h("span", { title: injected(row) }, injected(row).slice(11)) },
     ...view.columns.map(measured),
   ], view.injections);
 }

@@ -9,7 +9,7 @@ export function sequencesScreen(values) {
   return pagedScreen("sequences", "sequences", values, [
     { title: "Sequence", kind: "name", cell: linkTo },
     { title: "Last verdict", cell: (row) => badge(row) },
-    { title: "Began", kind: "short", cell: (row) => moment(row.began) },
+    { title: "First seen", kind: "short", cell: (row) => moment(row.first_seen) },
     { title: "Injections", kind: "number wide-only", cell: (row) => row.injections },
   ]);
 }

@@ -1,0 +1,208 @@
+"""The live page in Debian's Chromium, against the service as a real process."""
+
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from monitor.store.records import OperatorRecord
+from tests.monitor.web.serving import (
+    HOSTILE,
+    NARROW_PEAK_MAU,
+    NARROW_PEAK_MIN,
+    WEB,
+    Client,
+    chromium,
+    export_a_million_points,
+)
+from tests.service import PEAKGUARD, method
+from tests.waiting import wait_for
+
+PATIENCE_MS = 60_000
+PHONE = {"width": 390, "height": 800}
+PLOTLY_MARKUP = '<a href="x">é</a> <b>%{y}</b>'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE_MS)
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """It fails the test for any console error, pop-up or outside request. A test may clear what it expects."""
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    page.complaints, asked = [], []
+    page.on("console", lambda said: said.type in ("error", "warning") and page.complaints.append(said.text))
+    page.on("pageerror", lambda error: page.complaints.append(str(error)))
+    page.on("dialog", lambda dialog: (page.complaints.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: asked.append(request.url))
+    yield page
+    page.close()
+    assert page.complaints == []
+    assert {url.split("/")[2] for url in asked} == {asked[0].split("/")[2]}
+
+
+def take_step(page, label, **fields):
+    page.get_by_role("button", name=f"{label}…").click()
+    for name, value in fields.items():
+        page.locator(f"dialog [name={name}]").fill(value)
+    page.locator("dialog").get_by_role("button", name=label).click()
+
+
+def go_to(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def drawn(page):
+    """The first trace of the chromatogram, as the plot holds it."""
+    return page.evaluate("(({x, y}) => ({x, y}))(document.querySelector('.chromatogram').data[0])")
+
+
+def wait_for_trace(page, condition):
+    wait_for(lambda: page.evaluate(f"document.querySelector('.chromatogram').data[0].{condition}"), condition)
+
+
+def is_too_wide(page):
+    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+
+
+def test_the_demos_failure_is_seen_and_acknowledged(page, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        listen = f"127.0.0.1:{spare.getsockname()[1]}"
+    command = [*PEAKGUARD, "demo", "--serve", "--listen", listen]
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    demo = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment)
+    try:
+        page.goto(re.search(r"http://\S+", demo.stdout.readline())[0])
+        card = page.get_by_role("link", name="simulated-hplc")
+        expect(card).to_contain_text(re.compile("FAILED.*Stopped.*Stop confirmed"))
+        assert "token" not in page.url
+        expect(page).to_have_title("1 FAILED · peakguard")
+        card.click()
+        expect(page.locator(".trouble")).to_contain_text(re.compile("caffeine tailing is.*column.*in doubtSample"))
+        expect(page.get_by_role("row").filter(has_text="in doubt")).to_have_count(3)
+
+        page.locator(".trouble a").click()
+        expect(page.locator(".annotation").last).to_contain_text("caffeine")
+        page.get_by_role("button", name="Overlay replicates").click()
+        expect(page.locator(".legend")).to_contain_text("Std 6")
+        go_to(page, "Control charts")
+        expect(page.locator(".legend").first).to_contain_text(re.compile("control limits.*signal"))
+        expect(page.locator(".charts .panel", has_text="caffeine tailing").locator(".legend")).to_contain_text(
+            "forecast"
+        )
+
+        go_to(page, "Sequence")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="CSV").click()
+        assert download.value.suggested_filename == "simulated-hplc-sequence-1.csv"
+        assert b"caffeine" in Path(download.value.path()).read_bytes()
+        take_step(page, "Acknowledge", name="Zoë", reason="column replaced")
+        page.get_by_role("button", name="Close").click()
+        expect(page.locator(".head")).to_contain_text(re.compile("NOT RUN.*acknowledged by Zoë: column replaced"))
+        go_to(page, "History")
+        expect(page.get_by_role("row", name="Acknowledged by Zoë")).to_contain_text("column replaced")
+
+        assert any("stays open" in line for line in demo.stdout)
+        page.goto("about:blank")
+        demo.send_signal(signal.SIGINT)
+        assert demo.wait(30) == 0
+    finally:
+        demo.kill()
+        demo.stdout.close()
+
+
+def test_names_stay_text_on_every_screen_of_a_phone(page, lab):
+    name, component, sample = f"分析 {HOSTILE}", PLOTLY_MARKUP, f"Std 標準 é {HOSTILE}"
+    text = method(replicates=2).replace('"main"', json.dumps(component))
+    source = f'{{ kind = "simulated", speed = 1e6, sequence = [{json.dumps(sample)}, {json.dumps("Std " + component)}],'
+    lab.configure(text, top=WEB, source=source + " compounds = [{ retention_min = 2, area = 900 }] }")
+    lab.config.write_text(lab.config.read_text("utf-8").replace('"hplc"', f"'{name}'"), "utf-8")
+    client = Client(lab.start(), name)
+    lab.wait_for(lambda: client.standing()["result"] == "PASSED", "the set")
+
+    def shows(selector, words):
+        expect(page.locator(selector).first).to_contain_text(words)
+        assert page.locator("main img, main b, main svg a").count() == 0
+        assert not is_too_wide(page)
+
+    page.set_viewport_size(PHONE)
+    page.goto(client.address)
+    shows(".card h2", name)
+    page.locator(".card").click()
+    shows("td", component)
+    go_to(page, sample)
+    shows(".annotation", component)
+    page.get_by_role("button", name="Overlay replicates").click()
+    shows(".legend", f"{sample}Std {component}")
+    go_to(page, "Control charts")
+    shows(".charts .panel:has(svg) h3", component)
+    page.locator(".point").first.hover(force=True)
+    shows(".hovertext", sample)
+    go_to(page, "Sequence")
+    take_step(page, "New sequence", name=HOSTILE, reason=HOSTILE, token="wrong")
+    shows("dialog", "That token is not right")
+    assert [text for text in page.complaints if "401" not in text] == []
+    page.complaints.clear()
+    page.get_by_label("Token").fill(client.token)
+    page.get_by_label("Token").press("Enter")
+    page.get_by_role("button", name="Close").click()
+    go_to(page, "History")
+    shows(".history", f"New sequence by {HOSTILE}{HOSTILE}")
+    assert lab.records(OperatorRecord, name) == [OperatorRecord("new_sequence", HOSTILE, HOSTILE)]
+
+
+def test_a_narrow_peak_among_a_million_points_is_drawn_and_a_zoom_fetches_its_detail(page, lab):
+    export_a_million_points(lab.export / "long.cdf")
+    client = Client(lab.configure(top=WEB).start())
+    lab.wait_for_injections(1)
+    page.goto(f"{client.address}#/sequence?instrument=hplc")
+    go_to(page, "Std")
+    expect(page.locator(".annotation", has_text="main")).to_be_visible()
+    whole = drawn(page)
+    assert max(whole["y"]) == NARROW_PEAK_MAU
+    assert whole["x"][whole["y"].index(NARROW_PEAK_MAU)] == pytest.approx(NARROW_PEAK_MIN, abs=2e-4)
+
+    area = page.locator(".nsewdrag").bounding_box()
+    page.mouse.move(area["x"] + 0.60 * area["width"], area["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(area["x"] + 0.64 * area["width"], area["y"] + 100, steps=3)
+    page.mouse.up()
+    wait_for_trace(page, "x[0] > 55")
+    part = drawn(page)
+    assert (part["x"][-1] < 68, len(part["x"]) > 3000, max(part["y"])) == (True, True, NARROW_PEAK_MAU)
+    page.get_by_role("button", name="Whole run").click()
+    wait_for_trace(page, "x[0] === 0")
+    assert drawn(page) == whole
+
+
+def test_signing_in_watching_a_run_and_losing_the_service(page, lab):
+    (lab.folder / "token").write_text(token := "é-a-token-made-for-this-test", "utf-8")
+    top = f'{WEB}\nweb.hosts = "lab.example"\nweb.token.file = "token"'
+    client = Client(lab.configure(top=top, source='{ kind = "simulated", speed = 1 }').start())
+    page.goto(f"{client.address}#/live?instrument=hplc")
+    page.get_by_label("Token").fill(token)
+    assert "hplc" not in page.inner_text("body")
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_role("heading", name="Running: Blank 1")).to_be_visible()
+    expect(page.locator(".chromatogram .js-line").first).to_be_attached()
+    wait_for_trace(page, f"x.length > {len(drawn(page)['x'])}")
+
+    lab.process.send_signal(signal.SIGSTOP)  # hung, which is harder to notice than gone
+    expect(page.locator("#alarms")).to_contain_text("No contact with peakguard since")
+    expect(page).to_have_title("NO CONTACT · peakguard")
+    lab.process.send_signal(signal.SIGCONT)
+    expect(page.locator("#alarms")).to_be_empty()
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    page.complaints[:] = [text for text in page.complaints if "401" not in text]
