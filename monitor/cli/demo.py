@@ -102,9 +102,8 @@ def _narrate(service: Service, out: Console) -> None:
 def _tell_of_the_stop(out: Console, script: Script, verdicts: list[Verdict], stop: ActionRecord) -> None:
     failure, saved = verdicts[-1], len(script.sequence) - len(verdicts)
     out.print()
-    out.print(
-        plain("The sequence was stopped", "bold red"), plain(f"({stop.outcome}) at {failure.sample}: {failure.reason}.")
-    )
+    what = "The stop failed" if stop.outcome == "failed" else "The sequence was stopped"
+    out.print(plain(what, "bold red"), plain(f"at {failure.sample}: {failure.reason}."))
     print_doubt(out, failure.samples_in_doubt)
     minutes = saved * script.run_min
     out.print(

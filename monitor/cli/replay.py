@@ -18,6 +18,7 @@ from monitor.cli.verdicts import print_doubt, print_heading, print_method, print
 from monitor.guard import Outcome
 from monitor.method import MethodFile
 from monitor.replaying import replay
+from monitor.verdict import EventName
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +65,7 @@ def _print(outcomes: list[Outcome]) -> None:
 
 def _print_conclusion(out: Console, members: list[Outcome]) -> None:
     names = [{event.name for event in outcome.events} for outcome in members]
-    firsts: dict[str, int] = {}
+    firsts: dict[EventName, int] = {}
     for place, fired in enumerate(names, start=1):
         for name in fired & {"not_run", "failed"}:
             firsts.setdefault(name, place)

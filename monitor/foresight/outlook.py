@@ -33,7 +33,7 @@ def plot_charts(method: Method, charts: dict[str, ChartState], reading: Reading,
         if point.signals:
             subject = f"{chart.component} {PARAMETERS[chart.parameter].label}"
             value_text = with_unit(figure(point.value), PARAMETERS[chart.parameter].unit)
-            text = f"{subject} at {value_text} signals on its {_KINDS[chart.kind]} chart: {'; '.join(point.signals)}"
+            text = f"{subject} is {value_text}, a signal on its {_KINDS[chart.kind]} chart: {'; '.join(point.signals)}"
             outlook.warnings[chart.key] = text
             if point.fails:
                 bounds = (point.lower, point.upper) if chart.kind == "individuals" else (None, None)

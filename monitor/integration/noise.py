@@ -109,7 +109,8 @@ def _without_jumps(roughness: float, sigmas: Floats) -> Floats:
 def _roughness(stretches: Floats) -> Floats:
     """σ of the white noise in each entry of the first axis, from fourth differences, which leave little of a peak."""
     rough = np.sort(np.abs(np.diff(stretches, 4)).reshape(len(stretches), -1))
-    return rough[:, rough.shape[1] // 2] / (0.674 * np.sqrt(70))
+    sigmas: Floats = rough[:, rough.shape[1] // 2] / (0.674 * np.sqrt(70))
+    return sigmas
 
 
 def local_noise(y: Floats, at: Indices) -> Floats:

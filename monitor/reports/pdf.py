@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from reportlab import platypus
+from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -115,7 +116,7 @@ class _Pages:
         return [width + grows * left_pt / sum(growing) for width, grows in zip(widths, growing, strict=True)]
 
     def _paragraph(self, text: Text, size: float, **style: Any) -> platypus.Paragraph:
-        ink = COLOURS[text.tone][0]
+        ink = HexColor(COLOURS[text.tone][0])
         look = ParagraphStyle("", fontName=REGULAR, fontSize=size, leading=1.3 * size, textColor=ink, **style)
         return platypus.Paragraph(self._lettering.markup(text.text, _font(text)), look)
 

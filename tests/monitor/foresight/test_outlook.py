@@ -11,7 +11,7 @@ def test_a_signal_warns_once_in_a_sequence_and_stops_nothing():
     night = passed_night(charted("baseline = 3"))
     assert night.take(shot("A", 5), *standards(1100, 1100)) == ["passed", "passed+warning", "passed"]
     assert night.verdict.warnings == [
-        "main area at 1100 signals on its individuals chart: above the upper control limit"
+        "main area is 1100, a signal on its individuals chart: above the upper control limit"
     ]
 
 

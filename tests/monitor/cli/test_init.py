@@ -1,0 +1,98 @@
+import json
+import re
+
+import pytest
+
+from monitor.config import Setup
+from monitor.method import MethodFile
+from tests import exports
+from tests.monitor.cli.commands import command, json_lines, write_exports
+from tests.monitor.web.serving import HOSTILE
+from tests.service import trace
+
+
+@pytest.fixture
+def init(tmp_path, capsys, monkeypatch):
+    """The drafted method, and its verdicts on what it was drafted from."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(path, output="guard"):
+        status, _, error = command(capsys, "init", path, "--output", output)
+        assert status == 0, error
+        method = tmp_path / output / "method.toml"
+        return MethodFile.load(method).method, json_lines(capsys, "replay", "--method", method, path)[1]
+
+    return run
+
+
+def test_a_folder_gives_files_that_run_as_they_are(init, lab, tmp_path):
+    names = ["Wash", "Blank", "STD-1", "STD-2", "STD-3", "Tablet", "STD-4"]
+    for number, name in enumerate(names):
+        lab.inject(number, name, area={"Wash": 5, "Blank": 0, "Tablet": 700}.get(name, 1000 + number))
+    method, verdicts = init(lab.export, ".")
+    assert [line["role"] for line in verdicts] == ["ignored", "blank", *["standard"] * 3, "sample", "standard"]
+    assert (method.replicates, verdicts[-1]["result"]) == (3, "PASSED")
+    assert Setup.load(lab.config).config.mode == "shadow"
+    assert "replicates" in json.loads((tmp_path / "method.schema.json").read_text())["properties"]
+
+    lab.config.write_text(re.sub(r"127\.0\.0\.1:\d+", "127.0.0.1:0", lab.config.read_text()))
+    lab.start().wait_for(lambda: lab.status()["injections"] == 7, "the history")
+    lab.inject(8, "STD-5", tail=3)
+    lab.wait_for(lambda: lab.status()["result"] == "FAILED", "the failure")
+
+
+@pytest.mark.parametrize("name", ["caféine 標準", HOSTILE, 'a "b" \\c'])
+def test_components_are_named_from_the_vendors_table(init, tmp_path, name):
+    t_min, y = trace(seed=1)
+    y += trace(500, seed=2, retention_min=3, noise=0)[1]
+    path = exports.shimadzu(tmp_path / "run.txt", t_min, y, sample="Mix", peaks=[(2.02, 1000, 100, name)])
+    method, (verdict,) = init(path, tmp_path.with_name(f"{tmp_path.name}-guard"))
+    assert [(c.name, round(c.retention_min)) for c in method.components] == [(name, 2)]
+    assert verdict["result"] == "PASSED"
+
+
+def test_a_limit_that_the_good_chromatogram_misses_is_commented_out(init, tmp_path):
+    _, (verdict,) = init(write_exports(tmp_path, ("Mix", {"tail": 2.5})))
+    assert verdict["result"] == "PASSED"
+    assert "# tailing = { min = 0.8, max = 1.8 }" in (tmp_path / "guard/method.toml").read_text()
+
+
+def test_the_levels_of_a_calibration_are_not_replicates(init, tmp_path):
+    method, verdicts = init(write_exports(tmp_path, *((f"Std {area}", {"area": area}) for area in (10, 100, 1000))))
+    assert (method.replicates, verdicts[-1]["result"]) == (1, "PASSED")
+
+
+@pytest.mark.parametrize("name", ["method.toml", "peakguard.toml"])
+def test_nothing_is_overwritten(tmp_path, capsys, name):
+    folder = write_exports(tmp_path, ("Std", {}))
+    (tmp_path / name).write_text("mine")
+    status, _, error = command(capsys, "init", folder, "--output", tmp_path)
+    assert (status, "is there already" in " ".join(error.split())) == (2, True)
+    assert [path.read_text() for path in tmp_path.glob("*.*")] == ["mine"]
+
+
+@pytest.mark.parametrize(
+    ("injections", "output", "cause"),
+    [
+        ([], "guard", "holds no export"),
+        ([("Std", {"area": 0})], "guard", "no clear peak"),
+        ([("Blank 1", {}), ("Blank 2", {})], "guard", "named like blanks"),
+        ([("Std", {})], "export/guard", "within the export folder"),
+    ],
+)
+def test_what_cannot_be_drafted_from_names_its_cause(tmp_path, capsys, injections, output, cause):
+    status, _, error = command(capsys, "init", write_exports(tmp_path, *injections), "--output", tmp_path / output)
+    assert (status, (tmp_path / output).exists()) == (2, False)
+    assert cause in " ".join(error.split())
+
+
+def test_no_real_export_fails_the_method_that_is_drafted_from_it(corpus, tmp_path, capsys):
+    paths = sorted({entry["path"] for entry in json.loads((corpus / "manifest.json").read_text("utf-8"))})
+    drafted = 0
+    for number, path in enumerate(paths):
+        if command(capsys, "init", corpus / path, "--output", tmp_path / str(number))[0] == 0:
+            drafted += 1
+            method = tmp_path / str(number) / "method.toml"
+            first = json_lines(capsys, "replay", "--method", method, corpus / path)[1][0]
+            assert first["result"] == "PASSED" or first["pending"], (path, first["reason"])
+    assert drafted > 0.9 * len(paths)  # the rest are blanks and the like
