@@ -29,13 +29,17 @@ class Arrival:
     sha256: Mapping[str, str] = field(default_factory=dict)  # of each file, as it was when it was read
 
 
+Points = Callable[[], tuple[Array, Array]]
+"""The times and values of a live run so far. It may be called from any thread."""
+
+
 class Sink(Protocol):
     """What a source reports to. Calls are quick and never raise."""
 
     def health(self, fault: str | None) -> None:
         """None if all is well. Also the heartbeat: call it once trying has begun, then every few seconds."""
 
-    def started(self, run: Injection) -> None:
+    def started(self, run: Injection, points: Points) -> None:
         """A live run began. It has one signal with no points yet, and the path that it will be saved under."""
 
     def samples(self, t_min: Array, y: Array) -> None:

@@ -11,7 +11,7 @@ from pydantic import PositiveFloat
 
 from drivers.atomic import write_atomically
 from drivers.controls.simulated import halt_file
-from drivers.injection import Injection
+from drivers.injection import Array, Injection
 from drivers.simulator import Script
 from drivers.sources.base import Arrival, Context, Sink, Source
 
@@ -49,8 +49,14 @@ class SimulatedSource(Source, Script):
         """False if the service closed first; the run is then made again after the restart."""
         injection = replace(injection, acquired=datetime.now().astimezone())
         (signal,) = injection.signals
-        sink.started(replace(injection, signals=(replace(signal, t_min=signal.t_min[:0], y=signal.y[:0]),)))
-        began_s, sent = time.monotonic(), 0
+        began_s, sent, due = time.monotonic(), 0, 0
+
+        def points() -> tuple[Array, Array]:
+            count = due
+            return signal.t_min[:count], signal.y[:count]
+
+        empty = replace(signal, t_min=signal.t_min[:0], y=signal.y[:0])
+        sink.started(replace(injection, signals=(empty,)), points)
         while sent < signal.y.size:
             if context.closing.wait(min(_TICK_S, 60 * self.run_min / self.speed)):
                 return False

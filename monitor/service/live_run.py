@@ -1,11 +1,9 @@
 """A run under way: its points so far, and the peaks that have closed."""
 
-from array import array
 from dataclasses import replace
 
-import numpy as np
-
 from drivers.injection import Array, Injection
+from drivers.sources.base import Points
 from monitor.integration import Integrator, Peak
 from monitor.method import Method
 
@@ -13,12 +11,11 @@ from monitor.method import Method
 class LiveRun:
     """`add` belongs to the source's thread. `so_far` may be called from any."""
 
-    def __init__(self, run: Injection, method: Method, *, judge_early: bool) -> None:
+    def __init__(self, run: Injection, points: Points, method: Method, *, judge_early: bool) -> None:
         self.run = run
         self.closed: list[Peak] = []
         self.elapsed_min = 0.0
-        # Time and signal by turns. Single precision will do for the page and for hints: no peak is measured on these.
-        self._points = array("f")
+        self._points = points
         self._integrator = Integrator(method.integration, clip_level=run.signals[0].clip_level)
         self._window_ends_min = sorted(c.window[1] for c in method.used)
         self._judge_early = judge_early and any(rule.role == method.role_of(run) for rule in method.rules)
@@ -29,7 +26,6 @@ class LiveRun:
 
     def add(self, t_min: Array, y: Array) -> bool:
         """True if a component's window has just passed."""
-        self._points.frombytes(np.column_stack((t_min, y)).astype(np.float32).tobytes())
         self.elapsed_min = float(t_min[-1]) if t_min.size else self.elapsed_min
         if not (self._judge_early and self._window_ends_min):
             return False
@@ -41,5 +37,5 @@ class LiveRun:
 
     def so_far(self) -> Injection:
         (signal,) = self.run.signals
-        t_min, y = np.frombuffer(self._points.tobytes(), np.float32).reshape(-1, 2).T.astype(np.float64, order="C")
+        t_min, y = self._points()
         return replace(self.run, signals=(replace(signal, t_min=t_min, y=y),))

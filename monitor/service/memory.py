@@ -45,7 +45,7 @@ class Memory:
     def __init__(self, instrument: str, writer: Writer) -> None:
         self._instrument, self._writer = instrument, writer
         self._reader: Reader | None = None
-        self._recent: deque[Injection] = deque(maxlen=_RECENT)
+        self._recent: deque[Injection] = deque(maxlen=_RECENT)  # exports only, since a live run never comes twice
 
     def ask(self, question: Callable[[Reader], T], *, vital: bool = False) -> T | None:
         """None if the store cannot answer. To lack something `vital` is damage: writing on would overwrite it."""
@@ -62,7 +62,7 @@ class Memory:
     def recall_state(self) -> StationState:
         return self.ask(lambda reader: reader.state(self._instrument, StationState), vital=True) or StationState()
 
-    def recall_for(self, guard: Guard) -> list[Job]:
+    def recall_for(self, guard: Guard, *, exports: bool) -> list[Job]:
         """Give the guard back its sequences' methods and blanks. Returns the jobs that are still to do."""
 
         def recall(reader: Reader) -> list[Job]:
@@ -73,8 +73,9 @@ class Memory:
                 blank = reader.injection(entry) if entry else None
                 if blank and all(signal.y.size for signal in blank.signals):
                     guard.blanks[sequence.number] = blank
-            latest = reader.entries(self._instrument, [InjectionRecord], latest=_RECENT)
-            self._recent.extend(map(reader.injection, latest))
+            if exports:
+                latest = reader.entries(self._instrument, [InjectionRecord], latest=_RECENT)
+                self._recent.extend(map(reader.injection, latest))
             return reader.jobs(self._instrument)
 
         return self.ask(recall, vital=True) or []
@@ -90,12 +91,14 @@ class Memory:
         """A judged injection that this is one more channel of."""
         return next((earlier for earlier in self._recent if same_injection(earlier, injection)), None)
 
+    def keep_at_hand(self, export: Injection) -> None:
+        self._recent.append(export)
+
     def add_channel(self, judged: Injection, channel: Injection) -> None:
         self._recent[self._recent.index(judged)] = replace(judged, signals=judged.signals + channel.signals)
 
     def entry_for(self, outcome: Outcome, arrival: Arrival) -> NewEntry:
         injection = outcome.injection
-        self._recent.append(injection)
         traces = tuple(StoredTrace(injection.path, spread_key(s.y), pack_trace(s)) for s in injection.signals)
         record = InjectionRecord(
             outcome.verdict,

@@ -27,6 +27,8 @@ from monitor.summary import Summary
 from monitor.verdict import Event, event_id
 
 _STOP_HEAD_START_S = 1
+# Judging and packing cannot hang, and each holds many copies of a trace. Fifty at once would only swell memory.
+_JUDGES = threading.BoundedSemaphore(2)
 
 
 class Station:
@@ -42,7 +44,7 @@ class Station:
         self._lock = self._clerk.lock
         self.verdicts: Counter[str] = Counter()  # these two since the service started, for the metrics
         self.actions = self._clerk.actions
-        unfinished = self._memory.recall_for(self.guard)
+        unfinished = self._memory.recall_for(self.guard, exports=instrument.source.kind == "folder")
         self.configure(setup, instrument)
         for job in sorted(unfinished, key=lambda job: job.do not in CONTROL_TASKS):
             self._clerk.dispatcher.submit(job)
@@ -165,7 +167,8 @@ class Station:
         had_failed = bool(known and known.standing.failure)
         if state.halt and known and not moment.history and state.halt.has_worked(moment.at_s, known.pace.interval_s):
             state.halt, known.announcer.announced = None, None
-        outcome = self.guard.judge(injection, moment)
+        with _JUDGES:
+            outcome = self.guard.judge(injection, moment)
         sequence, verdict, responses = outcome.sequence, outcome.verdict, clerk.respond(outcome.events)
         if not moment.history:
             self.heard_s = time.monotonic()
@@ -176,7 +179,10 @@ class Station:
         if not moment.history or state.summary.sequence is None or state.summary.history:
             clerk.show(verdict, sequence)
         self.verdicts[verdict.result] += 1
-        batch.entries.append(self._memory.entry_for(outcome, arrival))
+        with _JUDGES:
+            batch.entries.append(self._memory.entry_for(outcome, arrival))
+        if self.instrument.source.kind == "folder":
+            self._memory.keep_at_hand(outcome.injection)
         if self.instrument.reports.log and not moment.history:
             key = key_of(outcome.injection)
             event = Event(event_id(self.name, "log", key), verdict.event_name, sequence.number, "")

@@ -11,6 +11,7 @@ import structlog
 
 from drivers.injection import Array, Injection
 from drivers.sources import Arrival, Context
+from drivers.sources.base import Points
 from drivers.sources.folder.listing import sha256
 from monitor.service.live_run import LiveRun
 from monitor.service.station import Station
@@ -64,9 +65,9 @@ class Worker(threading.Thread):
         self._fault, self._heard_s = fault, time.monotonic()
         self.has_reported.set()
 
-    def started(self, run: Injection) -> None:
+    def started(self, run: Injection, points: Points) -> None:
         run, method = self.station.expect(_printable(run))
-        self.live_run = LiveRun(run, method, judge_early=self.station.instrument.early_verdict)
+        self.live_run = LiveRun(run, points, method, judge_early=self.station.instrument.early_verdict)
 
     def samples(self, t_min: Array, y: Array) -> None:
         self.station.heard_s = time.monotonic()
@@ -78,7 +79,7 @@ class Worker(threading.Thread):
             self.live_run = None  # the finished run is still judged
 
     def finished(self, injection: Injection, arrival: Arrival) -> None:
-        hashes = dict(arrival.sha256)
+        self.live_run, hashes = None, dict(arrival.sha256)
         if not arrival.files:
             with contextlib.suppress(OSError):  # a live run's own file
                 hashes.setdefault(injection.path, sha256(Path(injection.path)))
@@ -89,7 +90,6 @@ class Worker(threading.Thread):
         except Exception as error:
             self._log.exception("judging_crashed", path=injection.path)
             self.station.take(replace(injection, signals=(), fault=f"an error in peakguard: {error!r}"), arrival)
-        self.live_run = None
 
 
 def _text(name: str) -> str:

@@ -12,6 +12,7 @@ from drivers.formats import andi
 from drivers.injection import Injection
 
 _PATIENCE_S = 0.05
+_ENCODING = threading.Lock()  # it takes several copies of a run, and many instruments' runs may end together
 
 
 class Archive:
@@ -35,7 +36,9 @@ class Archive:
     def _write(self, injection: Injection) -> None:
         try:
             self._folder.mkdir(exist_ok=True)
-            write_atomically(Path(injection.path), andi.to_bytes(injection))
+            with _ENCODING:
+                content = andi.to_bytes(injection)
+            write_atomically(Path(injection.path), content)
         except (OSError, ValueError) as error:
             self.fault = f"the last run could not be saved in {self._folder}: {error}"
         else:

@@ -39,6 +39,10 @@ class _Run:
             return np.array(self.given_s[start:stop], dtype=np.float64) / 60
         return (self.first_s + self.period_s * np.arange(start, stop, dtype=np.float64)) / 60
 
+    def points(self) -> tuple[Array, Array]:
+        y = np.frombuffer(self.y[:])  # a copy, since an array that is lent out cannot grow
+        return self.t_min(0, y.size), y
+
 
 class Recorder:
     """A protocol calls `begin`, `add` and `end` or `break_off`. Outside a run, all but `begin` do nothing."""
@@ -96,7 +100,7 @@ class Recorder:
             injection = replace(injection, sequence=self._plan.sequence)
         injection = replace(injection, path=str(self._archive.path_for(injection.sample, acquired)))
         self._run = _Run(injection, period_s, first_s)
-        self._sink.started(injection)
+        self._sink.started(injection, self._run.points)
 
     def add(self, readings: ArrayLike, at_s: ArrayLike = ()) -> None:
         """An infinite reading is an overload. `at_s` is for a run with no fixed period."""

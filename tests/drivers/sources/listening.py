@@ -38,7 +38,8 @@ class Listening:
     def health(self, fault):
         self.healths.append(fault)
 
-    def started(self, run):
+    def started(self, run, points):
+        self.points = points
         self.chunks.append([])
         self.begun.append(run)
 

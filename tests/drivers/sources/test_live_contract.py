@@ -76,6 +76,7 @@ def test_a_run_is_streamed_scaled_and_saved(device, tmp_path):
     assert run.acquired.utcoffset() is not None
     assert (begun.path, begun.signals[0].y.size, listening.arrivals[0].timing) == (run.path, 0, "live")
     assert np.array_equal(listening.streamed(1), [signal.t_min, signal.y])
+    assert np.array_equal(listening.points(), [signal.t_min, signal.y])
 
     wait_for(Path(run.path).exists, "the saved run")
     assert Path(run.path).parent == tmp_path / "runs"
