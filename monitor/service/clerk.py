@@ -88,7 +88,7 @@ class Clerk:
         self._writer.write(batch)
         for job in batch.new_jobs:
             if job.do not in ("stop", "pause"):
-                self.dispatcher.submit(job, _REPORT_DELAY_S if job.do == "report" else 0)
+                self.dispatcher.submit(job, delay_s=_REPORT_DELAY_S if job.do == "report" else 0)
 
     def show(self, verdict: Verdict, sequence: Sequence) -> None:
         level = "debug" if sequence.history else "info" if verdict.event_name in ("passed", "pending") else "warning"

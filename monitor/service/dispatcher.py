@@ -50,17 +50,19 @@ class Dispatcher:
         self._lanes: dict[str, _Lane] = {}
         self._closed = False
 
-    def submit(self, job: Job, delay_s: float = 0.0) -> None:
+    def submit(self, *jobs: Job, delay_s: float = 0.0) -> None:
+        """Jobs that are handed over together reach their lanes together, so those that fold are folded whole."""
         with self._changed:
             now_s = time.monotonic()
             self._lanes = {
                 name: lane for name, lane in self._lanes.items() if lane.running or lane.rest_until_s > now_s
             }
-            lane = self._lanes.setdefault(_lane_of(job), _Lane())
-            lane.waiting.append(_Waiting(job, now_s + delay_s))
-            if not lane.running:
-                lane.running = True
-                threading.Thread(target=self._work, args=(lane,), name=_lane_of(job), daemon=True).start()
+            for job in jobs:
+                lane = self._lanes.setdefault(_lane_of(job), _Lane())
+                lane.waiting.append(_Waiting(job, now_s + delay_s))
+                if not lane.running:
+                    lane.running = True
+                    threading.Thread(target=self._work, args=(lane,), name=_lane_of(job), daemon=True).start()
             self._changed.notify_all()
 
     def withdraw_halts(self) -> list[Job]:

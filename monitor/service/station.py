@@ -46,8 +46,7 @@ class Station:
         self.actions = self._clerk.actions
         unfinished = self._memory.recall_for(self.guard, exports=instrument.source.kind == "folder")
         self.configure(setup, instrument)
-        for job in sorted(unfinished, key=lambda job: job.do not in CONTROL_TASKS):
-            self._clerk.dispatcher.submit(job)
+        self._clerk.dispatcher.submit(*sorted(unfinished, key=lambda job: job.do not in CONTROL_TASKS))
 
     @property
     def instrument(self) -> Instrument:
