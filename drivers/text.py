@@ -118,7 +118,7 @@ _EVERYDAY: dict[str, Callable[[str], int]] = {
     "cp1252": _matching(_WESTERN),
     "cp932": _coded_as("cp932", rb"[\x81-\x83\x88-\x98]."),
     "cp949": lambda text: sum(character in _FREQUENT_HANGUL for character in text),
-    "gbk": _coded_as("gbk", rb"[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]"),
+    "gbk": _coded_as("gbk", rb"[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]|\xa8[\xa1-\xba]"),  # row A8 has é and ü
     "cp1251": _matching(_CYRILLIC),
     "cp950": _coded_as("cp950", rb"[\xa1-\xc6]."),
 }

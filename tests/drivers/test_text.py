@@ -24,6 +24,7 @@ def test_unicode_is_known_with_or_without_a_mark(encoding):
         ("標準1", "cp932"),
         ("咖啡因对照品", "gbk"),
         ("空白", "gbk"),
+        ("咖啡因 caféine", "gbk"),
         ("표준용액 1", "cp949"),
         ("標準溶液", "cp950"),
         ("Стандарт кофеина", "cp1251"),
