@@ -7,8 +7,10 @@ demo: .venv/.installed
 	$(BIN)/peakguard demo
 
 # The tests mostly wait on processes and ports, so more workers than cores pays.
+# They start hundreds of processes, each of which would compile the source anew where bytecode is not kept.
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n 3
+	$(BIN)/python -m compileall -q monitor drivers
+	$(BIN)/pytest -q -n 4
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
