@@ -51,7 +51,7 @@ class Dispatcher:
         self._closed = False
 
     def submit(self, *jobs: Job, delay_s: float = 0.0) -> None:
-        """Jobs that are handed over together reach their lanes together, so those that fold are folded whole."""
+        """No job begins until all are queued, so repeats fold whole and a message finds its stop waiting."""
         with self._changed:
             now_s = time.monotonic()
             self._lanes = {

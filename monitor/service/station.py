@@ -18,7 +18,6 @@ from monitor.responder import Response, escalate, new_job
 from monitor.service import operator_steps
 from monitor.service.clerk import Clerk
 from monitor.service.clock import now_s
-from monitor.service.dispatcher import CONTROL_TASKS
 from monitor.service.memory import Memory
 from monitor.service.presence import instrument_dir
 from monitor.store.records import MethodRecord, NoteRecord, OperatorRecord
@@ -46,7 +45,7 @@ class Station:
         self.actions = self._clerk.actions
         unfinished = self._memory.recall_for(self.guard, exports=instrument.source.kind == "folder")
         self.configure(setup, instrument)
-        self._clerk.dispatcher.submit(*sorted(unfinished, key=lambda job: job.do not in CONTROL_TASKS))
+        self._clerk.dispatcher.submit(*unfinished)
 
     @property
     def instrument(self) -> Instrument:
